@@ -1,0 +1,70 @@
+//! The command line: a thin front end, one file a command. This is the only module that prints.
+
+mod convert;
+mod flags;
+mod output;
+mod session;
+mod vocab;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use session::Session;
+
+use crate::model::Result;
+
+/// An RDF store and converter for Dublin Core
+#[derive(Parser)]
+#[command(name = "dcstore", version, max_term_width = 110)]
+struct Cli {
+    #[command(flatten)]
+    global: Global,
+    #[command(subcommand)]
+    command: Command,
+}
+
+/// Flags that are accepted anywhere on the line.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Global options")]
+struct Global {
+    /// The store's folder
+    #[arg(long, global = true, env = "DCSTORE_STORE", default_value = "./dcstore.db", value_name = "PATH")]
+    store: PathBuf,
+    /// Use one more vocabulary file or built-in module, for this run only
+    #[arg(long, global = true, value_name = "FILE")]
+    vocab: Vec<String>,
+    /// Exit 1 and change nothing if there is any warning
+    #[arg(long, global = true)]
+    strict: bool,
+    /// Write every warning and note to this file, each as a JSON line
+    #[arg(long, global = true, value_name = "FILE")]
+    log: Option<PathBuf>,
+    /// Leave out notes, summaries and the progress bar
+    #[arg(short, long, global = true)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Convert(convert::Args),
+    DumbDown(convert::DumbDownArgs),
+    Vocab(vocab::Args),
+}
+
+/// Runs the `dcstore` command. This is the binary's entry point, and no part of the library's API.
+pub fn run() -> ExitCode {
+    let Cli { global, command } = Cli::parse();
+    let explain = matches!(&command, Command::DumbDown(args) if args.explain);
+    Session::run(global, explain, |session| command.run(session))
+}
+
+impl Command {
+    fn run(self, session: &Session) -> Result<()> {
+        match self {
+            Self::Convert(args) => convert::run(args, session),
+            Self::DumbDown(args) => convert::run(args.into(), session),
+            Self::Vocab(args) => vocab::run(args, session),
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! Diagnostics as data: everything that was repaired, guessed, dropped or flattened on the way.
+
+use std::fmt;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::{Error, ErrorKind, Result};
+
+/// Topics of one code that get a group of their own. The rest share one, so that memory stays flat.
+const TOPICS_PER_CODE: usize = 200;
+
+/// How much a diagnostic matters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Level {
+    /// Something that was asked for, and is worth knowing.
+    Note,
+    /// Something was repaired, guessed or lost.
+    Warning,
+    /// Something is wrong, though the work went on.
+    Error,
+}
+
+/// A place in an input.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Place {
+    /// The file's name as the user gave it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The line, or a table's row, counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub line: Option<u64>,
+    /// The column, counted from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub column: Option<u64>,
+}
+
+/// One thing that the user should be told.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// How much it matters.
+    pub level: Level,
+    /// A stable name for its kind, such as `language-repaired`.
+    pub code: &'static str,
+    /// What happened.
+    pub message: String,
+    /// Where it happened.
+    #[serde(flatten)]
+    pub place: Place,
+    /// The IRI of the record concerned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub record: Option<String>,
+    /// What the user can do about it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub help: Option<String>,
+}
+
+type Listener = Box<dyn FnMut(&Diagnostic) + Send>;
+
+/// Collects diagnostics, in groups of one kind. The library never prints: pass a log, and read it afterwards.
+#[derive(Default)]
+pub struct Log(Mutex<State>);
+
+#[derive(Default)]
+struct State {
+    groups: Vec<(Diagnostic, u64)>,
+    index: FxHashMap<&'static str, FxHashMap<String, usize>>,
+    listener: Option<Listener>,
+}
+
+impl Log {
+    /// An empty log.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// A log that also hands every single diagnostic to `listener`.
+    pub fn with_listener(listener: impl FnMut(&Diagnostic) + Send + 'static) -> Self {
+        Self(Mutex::new(State { listener: Some(Box::new(listener)), ..State::default() }))
+    }
+
+    /// The first diagnostic of each kind and how often that kind came up, in order of first appearance.
+    pub fn groups(&self) -> Vec<(Diagnostic, u64)> {
+        self.state().groups.clone()
+    }
+
+    /// How many diagnostics had this level.
+    pub fn count(&self, level: Level) -> u64 {
+        self.state().groups.iter().filter(|(first, _)| first.level == level).map(|(_, count)| count).sum()
+    }
+
+    /// Counts a diagnostic in the group of `code` and `topic` (a property, a column; `""` for one group per code).
+    /// It is only built when someone will read it, so this is cheap enough to call for every value.
+    pub(crate) fn report(&self, code: &'static str, topic: &str, build: impl FnOnce() -> Diagnostic) {
+        let State { groups, index, listener } = &mut *self.state();
+        let topics = index.entry(code).or_default();
+        let topic = if topics.len() >= TOPICS_PER_CODE && !topics.contains_key(topic) { "" } else { topic };
+        if let Some(&group) = topics.get(topic) {
+            groups[group].1 += 1;
+            if let Some(listener) = listener {
+                listener(&Diagnostic { code, ..build() });
+            }
+            return;
+        }
+        let diagnostic = Diagnostic { code, ..build() };
+        if let Some(listener) = listener {
+            listener(&diagnostic);
+        }
+        topics.insert(topic.to_owned(), groups.len());
+        groups.push((diagnostic, 1));
+    }
+
+    /// Warnings and errors so far: what strict mode refuses.
+    pub(crate) fn faults(&self) -> u64 {
+        self.count(Level::Warning) + self.count(Level::Error)
+    }
+
+    /// Fails if `strict` is set and [`Self::faults`] has grown past `before`.
+    pub(crate) fn refuse_if(&self, strict: bool, before: u64) -> Result<()> {
+        match self.faults() - before {
+            count @ 1.. if strict => {
+                let noun = if count == 1 { "warning" } else { "warnings" };
+                Err(Error::new(ErrorKind::Strict, format!("refused: {count} {noun} in strict mode"))
+                    .with_help("mend the input, or leave out --strict"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl fmt::Debug for Log {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.groups()).finish()
+    }
+}
+
+impl Diagnostic {
+    pub(crate) fn new(level: Level, message: impl Into<String>) -> Self {
+        Self { level, code: "", message: message.into(), place: Place::default(), record: None, help: None }
+    }
+
+    pub(crate) fn note(message: impl Into<String>) -> Self {
+        Self::new(Level::Note, message)
+    }
+
+    pub(crate) fn warning(message: impl Into<String>) -> Self {
+        Self::new(Level::Warning, message)
+    }
+
+    pub(crate) fn at(mut self, file: &str, line: Option<u64>) -> Self {
+        self.place = Place { file: Some(file.to_owned()), line, column: None };
+        self
+    }
+
+    pub(crate) fn in_record(mut self, iri: Option<&str>) -> Self {
+        self.record = iri.map(str::to_owned);
+        self
+    }
+
+    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+}
+
+impl fmt::Display for Diagnostic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.place.prefix(), self.message)
+    }
+}
+
+impl fmt::Display for Level {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Note => "note",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        })
+    }
+}
+
+impl Place {
+    /// `file:line:column: `, or as much of it as is known.
+    pub(crate) fn prefix(&self) -> String {
+        let column = self.column.map(|column| format!(":{column}")).unwrap_or_default();
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => format!("{file}:{line}{column}: "),
+            (Some(file), None) => format!("{file}: "),
+            (None, Some(line)) => format!("line {line}{column}: "),
+            (None, None) => String::new(),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! From bytes to descriptions and quads: find the files, decode them, recognise their format, and read them.
+//!
+//! Readers push into a [`Sink`], so that one loop over the inputs serves every command.
+
+pub(crate) mod dcxml;
+mod document;
+pub(crate) mod html;
+mod input;
+pub(crate) mod json;
+pub(crate) mod jsonld;
+pub(crate) mod kev;
+pub(crate) mod ntriples;
+mod options;
+pub(crate) mod rdfxml;
+mod record;
+mod sink;
+pub(crate) mod table;
+pub(crate) mod turtle;
+mod values;
+pub(crate) mod xml;
+
+pub(crate) use document::Document;
+pub use input::Input;
+pub(crate) use input::read_inputs;
+pub(crate) use options::Progress;
+pub use options::ReadOptions;
+pub(crate) use record::{RecordBuilder, Written};
+pub(crate) use sink::{Origin, Sink};
+
+use crate::model::{Diagnostic, Log, Result};
+use crate::vocab::Vocabulary;
+
+/// A format's reader. The caller names the file in any error, and tells the sink where the file begins and ends.
+pub(crate) type ReadFn = fn(Document<'_>, &Context<'_>, &mut dyn Sink) -> Result<()>;
+
+/// What a reader knows besides the bytes.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub origin: &'a Origin,
+    pub options: &'a ReadOptions,
+    pub vocabulary: &'a Vocabulary,
+    pub log: &'a Log,
+}
+
+impl Context<'_> {
+    /// Logs a diagnostic at a line of the file being read. See [`Log::report`].
+    pub(crate) fn report(
+        &self,
+        code: &'static str,
+        topic: &str,
+        line: Option<u64>,
+        build: impl FnOnce() -> Diagnostic,
+    ) {
+        self.log.report(code, topic, || build().at(&self.origin.name, line));
+    }
+
+    /// The IRI that relative references in the file are resolved against.
+    pub(crate) fn base(&self) -> &str {
+        self.options.base.as_deref().unwrap_or(self.origin.iri.as_str())
+    }
+}

@@ -1,0 +1,47 @@
+//! How inputs are read.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+
+use crate::Format;
+use crate::scheme::DateOrder;
+
+/// Options for reading. The defaults recognise everything by content and change no value.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The format of every input, instead of recognising it.
+    pub format: Option<Format>,
+    /// The character encoding of every input (a WHATWG label such as `windows-1251`), instead of detecting it.
+    pub encoding: Option<String>,
+    /// The base for relative IRIs, instead of each file's own `file:` IRI.
+    pub base: Option<String>,
+    /// Fail with [`crate::ErrorKind::Strict`], and change nothing, if there is any warning.
+    pub strict: bool,
+    /// Skip a file that cannot be read, and log it as an error.
+    pub keep_going: bool,
+    /// The property or column whose value names each record.
+    pub id_from: Option<String>,
+    /// What separates several values in a cell, instead of `||`.
+    pub split: Option<String>,
+    /// Column headers, each with the property that it stands for.
+    pub columns: Vec<(String, String)>,
+    /// The sheet to read, by name or by number from 1.
+    pub sheet: Option<String>,
+    /// JSON-LD context URLs, each with the file that holds it. Contexts are never fetched.
+    pub contexts: Vec<(String, PathBuf)>,
+    /// Rewrite dates, languages and types in their standard forms, and log each change.
+    pub normalize: bool,
+    /// How `normalize` reads dates such as 04/05/2005.
+    pub date_order: Option<DateOrder>,
+    pub(crate) progress: Option<Arc<Progress>>,
+}
+
+/// Bytes of input, as they lie on disk, for a progress bar.
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    pub done: AtomicU64,
+    /// Zero while unknown.
+    pub total: AtomicU64,
+}

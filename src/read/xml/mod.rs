@@ -1,0 +1,1 @@
+//! XML events, with the repairs that real files need.

@@ -1,0 +1,84 @@
+//! Entailment and dumb-down, written once for streams and for the store.
+//!
+//! [`Reasoner`] answers questions about properties. The rules for values are generic over [`Nodes`], which both a
+//! description in memory and a snapshot of the store implement.
+
+mod flatten;
+mod infer;
+mod nodes;
+mod property;
+mod simplify;
+mod value;
+
+use std::fmt;
+use std::str::FromStr;
+
+pub(crate) use nodes::{InMemory, Nodes, Role, Shape};
+pub(crate) use property::{Facts, Reasoner};
+pub(crate) use value::Plain;
+
+use crate::model::{Error, Result};
+
+/// A way of seeing the data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum View {
+    /// Exactly what was loaded.
+    Stated,
+    /// That, the vocabulary, and all that follows by `rdfs:subPropertyOf`, `rdfs:subClassOf` and
+    /// `owl:equivalentProperty`.
+    Inferred,
+    /// The dumb-down: the 15 elements, with plain strings.
+    Simple,
+}
+
+/// Which view to use, and how to dumb down.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ViewOptions {
+    /// `None` is the usual view for the job: inferred for a query, simple for a format that holds only the 15
+    /// elements, and stated otherwise.
+    pub view: Option<View>,
+    /// Properties, each with the element that it and its refinements dumb down to, or `none`. Both are IRIs or
+    /// prefixed names.
+    pub map: Vec<(String, String)>,
+    /// Dumb down without the vocabulary: keep only the 15 elements themselves.
+    pub uninformed: bool,
+    /// Log a note with the code `explain` for each result of a dumb-down, saying where it came from.
+    pub(crate) explain: bool,
+}
+
+impl From<View> for ViewOptions {
+    fn from(view: View) -> Self {
+        Self { view: Some(view), ..Self::default() }
+    }
+}
+
+impl View {
+    pub(crate) const ALL: [Self; 3] = [Self::Stated, Self::Inferred, Self::Simple];
+
+    /// The name that `--view` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Stated => "stated",
+            Self::Inferred => "inferred",
+            Self::Simple => "simple",
+        }
+    }
+}
+
+impl FromStr for View {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.into_iter().find(|view| view.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            Error::usage(format!("\"{name}\" is not a view")).with_help("use stated, inferred or simple")
+        })
+    }
+}
+
+impl fmt::Display for View {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}

@@ -1,0 +1,3 @@
+//! SPARQL over the three views.
+
+mod functions;

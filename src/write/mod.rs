@@ -1,0 +1,113 @@
+//! From descriptions to bytes. Each writer logs what its format cannot hold.
+
+pub(crate) mod html;
+pub(crate) mod json;
+pub(crate) mod jsonld;
+pub(crate) mod kev;
+pub(crate) mod ntriples;
+pub(crate) mod rdfxml;
+pub(crate) mod table;
+pub(crate) mod turtle;
+pub(crate) mod xml;
+
+use std::io::Write;
+use std::path::Path;
+
+use oxrdf::{GraphNameRef, QuadRef, TermRef};
+
+use crate::Format;
+use crate::model::{Description, Error, ErrorKind, Log, Result, Statement, Value};
+use crate::vocab::Vocabulary;
+
+/// Options for writing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct WriteOptions {
+    /// The format to write.
+    pub format: Format,
+    /// For `html`, just the tags; for `xml` and `oai-dc`, just each record's element, with no declaration or root.
+    pub fragment: bool,
+}
+
+/// Starts a format's writer.
+pub(crate) type OpenFn = for<'a> fn(Destination<'a>, Context<'a>) -> Result<Box<dyn Writer + 'a>>;
+
+/// Where output goes.
+pub(crate) enum Destination<'a> {
+    /// Not buffered: a writer gathers its own output.
+    Stream(&'a mut (dyn Write + Send)),
+    /// An existing, empty folder, for one file a record.
+    Folder(&'a Path),
+}
+
+/// What a writer knows besides the descriptions.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub options: &'a WriteOptions,
+    pub vocabulary: &'a Vocabulary,
+    pub log: &'a Log,
+}
+
+/// Writes one output. What it is given already fits its format's [`crate::format::Holds`]: graph names come only to
+/// the formats that have them, and record formats get only records with flat values.
+///
+/// Blank node labels that come in are unique within the output, and start with `b`. A writer that must label an
+/// anonymous node starts its label with another letter.
+pub(crate) trait Writer: Send {
+    /// Writes a description with all its nodes. In RDF syntaxes, the same subject may come again.
+    fn description(&mut self, description: &Description) -> Result<()>;
+
+    /// Writes one statement of a long stream of RDF. Only RDF syntaxes get these.
+    fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {
+        let value = match quad.object {
+            TermRef::NamedNode(iri) => Value::Iri(iri.into_owned()),
+            TermRef::Literal(literal) => Value::Literal(literal.into_owned()),
+            TermRef::BlankNode(node) => {
+                Value::Node(Box::new(Description { subject: Some(node.into()), ..Description::default() }))
+            }
+        };
+        let graph = match quad.graph_name {
+            GraphNameRef::NamedNode(name) => Some(name.into()),
+            GraphNameRef::BlankNode(name) => Some(name.into()),
+            GraphNameRef::DefaultGraph => None,
+        };
+        let statements = vec![Statement::new(quad.predicate, value)];
+        self.description(&Description { subject: Some(quad.subject.into_owned()), statements, graph, line: None })
+    }
+
+    /// Suggests a prefix that the input used.
+    fn prefix(&mut self, _prefix: &str, _namespace: &str) {}
+
+    /// Ends the document and flushes it.
+    fn finish(self: Box<Self>) -> Result<()>;
+}
+
+/// Starts the writer of `context`'s format.
+pub(crate) fn open<'a>(destination: Destination<'a>, context: Context<'a>) -> Result<Box<dyn Writer + 'a>> {
+    let format = context.options.format;
+    let open = format.row().write.ok_or_else(|| {
+        Error::new(ErrorKind::Unsupported, format!("{format} can be read but not written")).with_help("use --to xlsx")
+    })?;
+    open(destination, context)
+}
+
+impl<'a> Destination<'a> {
+    /// The same destination, for a shorter time.
+    pub(crate) fn reborrow<'b>(self) -> Destination<'b>
+    where
+        'a: 'b,
+    {
+        match self {
+            Self::Stream(stream) => Destination::Stream(stream),
+            Self::Folder(folder) => Destination::Folder(folder),
+        }
+    }
+
+    /// The stream, for a format that writes one file.
+    pub(crate) fn stream(self) -> Result<&'a mut (dyn Write + Send)> {
+        match self {
+            Self::Stream(stream) => Ok(stream),
+            Self::Folder(_) => Err(Error::usage("this format writes one file, and -o names a folder")),
+        }
+    }
+}

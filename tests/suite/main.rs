@@ -1,0 +1,10 @@
+//! The tests that use dcstore from outside, as a command or as a library. They share one binary, as each costs a link.
+
+mod command;
+mod flat_formats;
+mod inputs;
+mod rdf_readers;
+mod schemes;
+mod vocabulary;
+mod writers;
+mod xml_readers;
