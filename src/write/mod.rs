@@ -1,11 +1,16 @@
 //! From descriptions to bytes. Each writer logs what its format cannot hold.
 
+pub(crate) mod buffer;
+pub(crate) mod escape;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod jsonld;
 pub(crate) mod kev;
 pub(crate) mod ntriples;
+mod prefixes;
+mod qname;
 pub(crate) mod rdfxml;
+mod shape;
 pub(crate) mod table;
 pub(crate) mod turtle;
 pub(crate) mod xml;
@@ -13,10 +18,10 @@ pub(crate) mod xml;
 use std::io::Write;
 use std::path::Path;
 
-use oxrdf::{GraphNameRef, QuadRef, TermRef};
+use oxrdf::QuadRef;
 
 use crate::Format;
-use crate::model::{Description, Error, ErrorKind, Log, Result, Statement, Value};
+use crate::model::{Description, Error, ErrorKind, Log, Result};
 use crate::vocab::Vocabulary;
 
 /// Options for writing.
@@ -59,20 +64,9 @@ pub(crate) trait Writer: Send {
 
     /// Writes one statement of a long stream of RDF. Only RDF syntaxes get these.
     fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {
-        let value = match quad.object {
-            TermRef::NamedNode(iri) => Value::Iri(iri.into_owned()),
-            TermRef::Literal(literal) => Value::Literal(literal.into_owned()),
-            TermRef::BlankNode(node) => {
-                Value::Node(Box::new(Description { subject: Some(node.into()), ..Description::default() }))
-            }
-        };
-        let graph = match quad.graph_name {
-            GraphNameRef::NamedNode(name) => Some(name.into()),
-            GraphNameRef::BlankNode(name) => Some(name.into()),
-            GraphNameRef::DefaultGraph => None,
-        };
-        let statements = vec![Statement::new(quad.predicate, value)];
-        self.description(&Description { subject: Some(quad.subject.into_owned()), statements, graph, line: None })
+        let mut run = shape::Run::default();
+        run.push(quad);
+        run.take().map_or(Ok(()), |description| self.description(&description))
     }
 
     /// Suggests a prefix that the input used.
