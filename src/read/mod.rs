@@ -2,6 +2,7 @@
 //!
 //! Readers push into a [`Sink`], so that one loop over the inputs serves every command.
 
+mod blank_nodes;
 pub(crate) mod dcxml;
 mod document;
 pub(crate) mod html;
@@ -13,6 +14,7 @@ pub(crate) mod ntriples;
 mod options;
 pub(crate) mod rdfxml;
 mod record;
+pub(crate) mod repair;
 mod sink;
 pub(crate) mod table;
 pub(crate) mod turtle;

@@ -37,6 +37,12 @@ pub(crate) trait Sink: Send {
     /// The file declares a prefix, which output may want to keep.
     fn prefix(&mut self, _prefix: &str, _namespace: &str) {}
 
+    /// The file is a sound answer that may hold no records, such as an empty OAI-PMH list, so that needs no warning.
+    fn no_records(&mut self) {}
+
+    /// Why the file gave nothing, as a clause for the warning that says so.
+    fn no_dublin_core(&mut self, _why: &str) {}
+
     /// The file was read to its end.
     fn end(&mut self) -> Result<()> {
         Ok(())
