@@ -4,6 +4,7 @@
 
 mod blank_nodes;
 pub(crate) mod dcxml;
+mod detect;
 mod document;
 pub(crate) mod html;
 mod input;
@@ -23,7 +24,7 @@ pub(crate) mod xml;
 
 pub(crate) use document::Document;
 pub use input::Input;
-pub(crate) use input::read_inputs;
+pub(crate) use input::{file_iri, read_inputs};
 pub(crate) use options::Progress;
 pub use options::ReadOptions;
 pub(crate) use record::{RecordBuilder, Written};

@@ -1,17 +1,41 @@
 //! Inputs: files, folders, archives and streams, and the loop that reads them.
 
+mod archive;
+mod disk;
+mod item;
+mod meter;
+mod origin;
+mod reading;
+mod tally;
+
 use std::fs::File;
-use std::io::{BufRead, BufReader, Cursor};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+pub(crate) use origin::file_iri;
 use oxrdf::NamedNode;
+use reading::{Entry, Reading};
 
-use super::{Context, Document, Origin, ReadOptions, Sink, values};
+use super::document::Charset;
+use super::repair::is_iri;
+use super::{Context, Document, Origin, ReadOptions, Sink};
 use crate::Format;
 use crate::model::{Error, Log, Result};
 use crate::vocab::Vocabulary;
 
 /// Something to read: a file, a folder, an archive, standard input, or bytes in memory.
+///
+/// Its packing (gzip, zip, tar), its format and its encoding are recognised by content.
+///
+/// ```
+/// use dcstore::{ConvertOptions, Input, Log, convert};
+///
+/// let input = Input::bytes("tides.nt", r#"<urn:x:1> <http://purl.org/dc/elements/1.1/title> "Tides" ."#);
+/// let mut turtle = Vec::new();
+/// convert(&[input], &mut turtle, &ConvertOptions::default(), &Log::new())?;
+/// assert!(String::from_utf8_lossy(&turtle).contains(r#"dc:title "Tides""#));
+/// # Ok::<(), dcstore::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Input(Kind);
 
@@ -19,7 +43,7 @@ pub struct Input(Kind);
 enum Kind {
     Path(PathBuf),
     Stdin,
-    Bytes(String, Vec<u8>),
+    Bytes(Entry, Vec<u8>),
 }
 
 impl Input {
@@ -35,7 +59,19 @@ impl Input {
 
     /// Bytes in memory. `name` stands in messages and names the source, and its extension hints at the format.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self(Kind::Bytes(name.into(), bytes.into()))
+        Self(Kind::Bytes(Entry::named(Origin::in_memory(name.into())), bytes.into()))
+    }
+
+    /// The body of an HTTP message. `iri` names the source and is the base. The `Content-Type` header, if there is
+    /// one, hints at the format and declares the encoding.
+    pub(crate) fn body(name: impl Into<String>, iri: NamedNode, content_type: Option<&str>, bytes: Vec<u8>) -> Self {
+        let parameters = content_type.into_iter().flat_map(|header| header.split(';'));
+        let charset = parameters
+            .filter_map(|parameter| parameter.split_once('='))
+            .find(|(key, _)| key.trim().eq_ignore_ascii_case("charset"))
+            .map(|(_, label)| label.trim().trim_matches('"').to_owned());
+        let hint = content_type.and_then(Format::from_media_type);
+        Self(Kind::Bytes(Entry { hint, charset, ..Entry::named(Origin { name: name.into(), iri }) }, bytes))
     }
 
     /// The decoded text of one small file that is not a record: a query, for instance.
@@ -51,14 +87,27 @@ impl Input {
         log: &Log,
         read: impl FnOnce(Document<'_>, &Context<'_>) -> Result<T>,
     ) -> Result<T> {
-        let (name, bytes): (String, Box<dyn BufRead>) = match &self.0 {
-            Kind::Path(path) => (path.display().to_string(), Box::new(BufReader::new(File::open(path)?))),
-            Kind::Stdin => ("-".into(), Box::new(std::io::stdin().lock())),
-            Kind::Bytes(name, bytes) => (name.clone(), Box::new(Cursor::new(bytes))),
+        let (entry, bytes): (Entry, Box<dyn Read>) = match &self.0 {
+            Kind::Path(path) => {
+                let origin = Origin { name: path.display().to_string(), iri: file_iri(path) };
+                let file = File::open(path).map_err(|cause| disk::unreadable(cause).in_file(&origin.name))?;
+                (Entry::named(origin), Box::new(file))
+            }
+            Kind::Stdin => (Entry::named(Origin::stdin()), Box::new(io::stdin().lock())),
+            Kind::Bytes(entry, bytes) => (entry.clone(), Box::new(bytes.as_slice())),
         };
-        let origin = Origin { iri: NamedNode::new_unchecked(format!("file:///{name}")), name };
-        read(Document::new(bytes), &Context { origin: &origin, options, vocabulary, log })
-            .map_err(|e| e.in_file(&origin.name))
+        let context = Context { origin: &entry.origin, options, vocabulary, log };
+        read(Document::new(bytes).with_charset(entry.charset.as_deref()), &context)
+            .map_err(|error| error.in_file(&entry.origin.name))
+    }
+
+    /// Its bytes as they lie on disk, if that can be known beforehand.
+    fn size(&self) -> Option<u64> {
+        match &self.0 {
+            Kind::Path(path) => disk::size(path),
+            Kind::Stdin => None,
+            Kind::Bytes(_, bytes) => Some(bytes.len() as u64),
+        }
     }
 }
 
@@ -70,14 +119,20 @@ pub(crate) fn read_inputs(
     log: &Log,
     sink: &mut dyn Sink,
 ) -> Result<()> {
-    for input in inputs {
-        input.with_document(options, vocabulary, log, |document, context| {
-            let hint = context.origin.name.rsplit('.').next().and_then(Format::from_extension);
-            let format = options.format.or(hint).ok_or_else(|| Error::syntax("not in a known format"))?;
-            sink.begin(context.origin)?;
-            values::inspect(context, sink, |sink| (format.row().read)(document, context, sink))?;
-            sink.end()
-        })?;
+    options.encoding.as_deref().map(Charset::given).transpose()?;
+    if let Some(base) = options.base.as_deref().filter(|base| !is_iri(base)) {
+        return Err(Error::usage(format!("the base <{base}> is not an absolute IRI"))
+            .with_help("pass one such as https://example.org/items/"));
     }
-    Ok(())
+    if let Some(progress) = &options.progress {
+        let total = inputs.iter().map(Input::size).sum::<Option<u64>>();
+        progress.total.store(total.unwrap_or(0), std::sync::atomic::Ordering::Relaxed);
+    }
+    let mut reading = Reading::new(options, vocabulary, log, sink);
+    let mut disk = disk::Disk::default();
+    inputs.iter().try_for_each(|input| match &input.0 {
+        Kind::Path(path) => disk.read(path, &mut reading),
+        Kind::Stdin => reading.stream(&Entry::named(Origin::stdin()), &mut io::stdin().lock(), None),
+        Kind::Bytes(entry, bytes) => reading.stream(entry, &mut bytes.as_slice(), None),
+    })
 }

@@ -1,0 +1,224 @@
+//! What happens to each file: unpack it, recognise it, read it into the sink, and say what came of it.
+
+use std::fs::File;
+use std::io::Read;
+
+use flate2::bufread::MultiGzDecoder;
+
+use super::archive;
+use super::meter::Meter;
+use super::tally::{Found, Tally};
+use crate::Format;
+use crate::model::{Diagnostic, Error, ErrorKind, Level, Log, Result, limits};
+use crate::read::detect::{self, Content, Packing};
+use crate::read::{Context, Document, Origin, ReadOptions, Sink, values};
+use crate::vocab::Vocabulary;
+
+/// A file that is about to be read.
+#[derive(Clone, Debug)]
+pub(super) struct Entry {
+    pub origin: Origin,
+    /// Whether the user named it. If it was only found in a folder or an archive, it need not hold metadata.
+    pub is_named: bool,
+    pub hint: Option<Format>,
+    pub charset: Option<String>,
+}
+
+impl Entry {
+    pub(super) fn named(origin: Origin) -> Self {
+        Self { hint: detect::hint(&origin.name), origin, is_named: true, charset: None }
+    }
+
+    pub(super) fn found(origin: Origin) -> Self {
+        Self { is_named: false, ..Self::named(origin) }
+    }
+}
+
+pub(super) struct Reading<'a> {
+    pub options: &'a ReadOptions,
+    vocabulary: &'a Vocabulary,
+    log: &'a Log,
+    sink: &'a mut dyn Sink,
+    /// Files that were read, or that were reported as unreadable.
+    files: u64,
+    /// The sink has failed, so there is no going on.
+    is_stopped: bool,
+    /// The archives that are open.
+    depth: usize,
+}
+
+impl<'a> Reading<'a> {
+    pub(super) fn new(
+        options: &'a ReadOptions,
+        vocabulary: &'a Vocabulary,
+        log: &'a Log,
+        sink: &'a mut dyn Sink,
+    ) -> Self {
+        Self { options, vocabulary, log, sink, files: 0, is_stopped: false, depth: 0 }
+    }
+
+    pub(super) fn context<'o>(&self, origin: &'o Origin) -> Context<'o>
+    where
+        'a: 'o,
+    {
+        Context { origin, options: self.options, vocabulary: self.vocabulary, log: self.log }
+    }
+
+    /// Reads a file or a stream. `file` is the same bytes, if they can be read out of order.
+    pub(super) fn stream(&mut self, entry: &Entry, bytes: &mut dyn Read, file: Option<&File>) -> Result<()> {
+        let meter = Meter::new(self.options.progress.as_deref());
+        let outcome = self.unpack(entry, Document::new(meter.packed(bytes)), file, &meter);
+        if self.options.progress.is_some() {
+            meter.reach(file.and_then(|file| file.metadata().ok()).map_or(0, |metadata| metadata.len()));
+        }
+        self.settle(&entry.origin.name, outcome)
+    }
+
+    /// Names the file in an error, and under `--keep-going` turns the error into a line of the log.
+    pub(super) fn settle(&mut self, name: &str, outcome: Result<()>) -> Result<()> {
+        let error = match outcome {
+            Err(error) if !self.is_stopped => error.in_file(name),
+            outcome => return outcome,
+        };
+        if !self.options.keep_going {
+            return Err(error);
+        }
+        self.files += 1;
+        self.log.report("file-skipped", name, || Diagnostic {
+            place: error.place().clone(),
+            help: error.help().map(str::to_owned),
+            ..Diagnostic::new(Level::Error, format!("{}; the file was skipped", error.message()))
+        });
+        Ok(())
+    }
+
+    pub(super) fn unpack(
+        &mut self,
+        entry: &Entry,
+        mut document: Document<'_>,
+        file: Option<&File>,
+        meter: &Meter<'_>,
+    ) -> Result<()> {
+        let Some(packing) = detect::packing(document.peek(detect::PACKING_BYTES)?) else {
+            return self.recognise(entry, document);
+        };
+        if self.depth == limits::ARCHIVE_NESTING {
+            return Err(Error::limit("the nesting of archives", format_args!("{} levels", limits::ARCHIVE_NESTING)));
+        }
+        self.depth += 1;
+        let outcome = match packing {
+            Packing::Gzip => {
+                let bytes = meter.unpacked("gzip", MultiGzDecoder::new(document.bytes()));
+                self.unpack(entry, Document::new(bytes), None, meter)
+            }
+            Packing::Zip | Packing::Tar => archive::read(self, entry, packing, document, file, meter),
+        };
+        self.depth -= 1;
+        outcome
+    }
+
+    fn recognise(&mut self, entry: &Entry, document: Document<'_>) -> Result<()> {
+        let mut document = document.with_charset(entry.charset.as_deref());
+        let context = self.context(&entry.origin);
+        let content = match self.options.format {
+            Some(format) if entry.is_named => Content::Text(format),
+            given => match (detect::content(&mut document, entry.hint, &context)?, given) {
+                (Content::Text(_) | Content::Unknown, Some(format)) => Content::Text(format),
+                (content, _) => content,
+            },
+        };
+        match content {
+            Content::Text(format) => self.read_as(format, entry, document),
+            Content::Empty => self.source(entry, entry.hint.is_some_and(Format::is_rdf), |_, sink| {
+                sink.no_dublin_core("it is empty");
+                Ok(())
+            }),
+            Content::Closed { what, help } if !entry.is_named => {
+                context.report("file-unread", what, None, || {
+                    Diagnostic::warning(format!("passed over {what}, which dcstore cannot open")).with_help(help)
+                });
+                Ok(())
+            }
+            Content::Closed { what, help } => {
+                Err(Error::syntax(format!("this is {what}, which dcstore cannot open")).with_help(help))
+            }
+            Content::Binary(_) | Content::Unknown if !entry.is_named => {
+                self.pass_over(&entry.origin.name);
+                Ok(())
+            }
+            Content::Binary(what) => Err(Error::syntax(format!("this is {what}, not a file of Dublin Core records"))),
+            Content::Unknown => Err(Error::syntax("found no Dublin Core: the file is in no format that dcstore knows")
+                .with_help("if it is in one, name that with --from")),
+        }
+    }
+
+    pub(super) fn read_as(&mut self, format: Format, entry: &Entry, document: Document<'_>) -> Result<()> {
+        self.source(entry, format.is_rdf(), |context, sink| (format.row().read)(document, context, sink))
+    }
+
+    /// Runs a reader between the sink's `begin` and its `end` or `abandon`.
+    pub(super) fn source(
+        &mut self,
+        entry: &Entry,
+        is_rdf: bool,
+        read: impl FnOnce(&Context<'_>, &mut dyn Sink) -> Result<()>,
+    ) -> Result<()> {
+        let context = self.context(&entry.origin);
+        self.tell_sink(|sink| sink.begin(&entry.origin))?;
+        let mut found = Found::default();
+        let outcome = values::inspect(&context, self.sink, |sink| {
+            read(&context, &mut Tally::new(sink, context.vocabulary, &mut found))
+        });
+        if let Err(error) = outcome {
+            self.is_stopped = found.has_sink_failed && !matches!(error.kind(), ErrorKind::Syntax | ErrorKind::Limit);
+            if self.options.keep_going && !self.is_stopped {
+                self.tell_sink(|sink| sink.abandon())?;
+            }
+            return Err(error);
+        }
+        let is_kept = found.has_records || found.has_quads || found.is_answer || is_rdf;
+        let message = || match &found.why {
+            Some(why) => format!("found no Dublin Core: {why}"),
+            None => "found no Dublin Core".to_owned(),
+        };
+        if !is_kept && !entry.is_named {
+            self.pass_over(&entry.origin.name);
+        } else if !is_kept || found.has_records && !found.has_dublin_core {
+            context.report("no-dublin-core", &entry.origin.name, None, || Diagnostic::warning(message()));
+        } else if found.has_quads && !found.has_dublin_core {
+            context.report("rdf-without-dublin-core", "", None, || {
+                Diagnostic::note("the file holds RDF, but no Dublin Core")
+            });
+        }
+        self.files += u64::from(is_kept);
+        self.tell_sink(|sink| if is_kept { sink.end() } else { sink.abandon() })
+    }
+
+    fn tell_sink(&mut self, tell: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Result<()> {
+        tell(self.sink).inspect_err(|_| self.is_stopped = true)
+    }
+
+    /// Reads the files of a folder or an archive, and warns if the user named it and none holds metadata.
+    pub(super) fn collection(&mut self, entry: &Entry, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        let before = self.files;
+        read(self)?;
+        if entry.is_named && self.files == before {
+            self.context(&entry.origin).report("no-dublin-core", &entry.origin.name, None, || {
+                Diagnostic::warning("found no Dublin Core in any of its files")
+            });
+        }
+        Ok(())
+    }
+
+    pub(super) fn pass_over(&self, name: &str) {
+        self.log.report("passed-over", "", || Diagnostic::note("passed over, as not metadata").at(name, None));
+    }
+
+    /// Counts a file or folder that the inputs name more than once.
+    pub(super) fn repeat(&mut self, name: &str) {
+        self.files += 1;
+        self.log.report("input-repeated", "", || {
+            Diagnostic::note("already read under this or another name").at(name, None)
+        });
+    }
+}
