@@ -1,138 +1,210 @@
 //! The vocabulary: terms, schemes and their links, read from the Turtle modules in `vocab/` and the user's own.
+//!
+//! Every command builds a vocabulary, so only the links are read at once. Names and definitions, and each index over
+//! them, wait until someone asks.
 
+mod added;
+mod codes;
+mod graph;
 mod hierarchy;
+mod modules;
+mod names;
+mod property;
+mod spelling;
+mod tokens;
 
-use std::sync::Arc;
+use std::fmt;
+use std::sync::{Arc, LazyLock, OnceLock};
 
+use codes::Codes;
+use graph::Graph;
 pub(crate) use hierarchy::{Hierarchy, Links, Prefers};
-use oxrdf::{Literal, NamedNode, Triple, TripleRef};
+use modules::Selection;
+pub(crate) use modules::Setting;
+use names::Names;
+use oxrdf::vocab::rdfs;
+use oxrdf::{Literal, NamedOrBlankNode, Term, Triple, TripleRef};
+pub(crate) use property::Property;
+use rustc_hash::{FxHashMap, FxHashSet};
+use tokens::Tokens;
+pub(crate) use tokens::{Scheme, SchemeKind};
 
 use crate::model::{Log, Result, ns};
+use crate::read::Input;
 use crate::scheme::Syntax;
 
-/// The terms that dcstore knows. It is cheap to clone.
-#[derive(Clone, Debug, Default)]
-pub struct Vocabulary(Arc<(Vec<Triple>, Hierarchy)>);
+/// The terms that dcstore knows: Dublin Core, the MARC relators, the encoding schemes, and any of your own.
+/// It is cheap to clone.
+///
+/// ```
+/// use dcstore::{Input, Log, Vocabulary};
+///
+/// let terms = "<http://example.org/scanned> <http://www.w3.org/2000/01/rdf-schema#subPropertyOf>
+///     <http://purl.org/dc/terms/created> .";
+/// let vocabulary = Vocabulary::new().with_file(&Input::bytes("local.ttl", terms), &Log::new())?;
+/// # Ok::<(), dcstore::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Vocabulary(Arc<Inner>);
 
-/// What a store remembers about one module of its vocabulary.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Setting {
-    /// A built-in module that is off by default is on.
-    On,
-    /// A built-in module is off.
-    Off,
-    /// A module of the user's, as Turtle.
-    Added(String),
-}
-
-/// What a name in a record stands for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Property {
-    pub iri: NamedNode,
-    /// The parents of a property that was coined for an unknown refinement.
-    pub coined_under: Vec<NamedNode>,
-    /// A warning for each use: its code and its message.
-    pub warning: Option<(&'static str, String)>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum SchemeKind {
-    /// Gives a typed literal.
-    Syntax,
-    /// Gives a value node. Unknown schemes are of this kind.
-    Vocabulary,
-    /// Gives an IRI.
-    Uri,
-}
-
-/// What a scheme's token stands for.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Scheme {
-    pub iri: NamedNode,
-    pub kind: SchemeKind,
-    pub is_known: bool,
+#[derive(Default)]
+struct Inner {
+    selection: Selection,
+    hierarchy: Hierarchy,
+    /// The subjects of the built-in modules, and the properties that those lead to.
+    built_in: FxHashSet<String>,
+    added_subjects: FxHashSet<String>,
+    added_predicates: FxHashSet<String>,
+    /// `ds:syntax`
+    syntaxes: FxHashMap<String, Syntax>,
+    /// `ds:versionOf`
+    bases: Links,
+    graph: OnceLock<Graph>,
+    labels: OnceLock<FxHashMap<String, Vec<Literal>>>,
+    names: OnceLock<Names>,
+    tokens: OnceLock<Tokens>,
+    codes: OnceLock<Codes>,
 }
 
 impl Vocabulary {
     /// The built-in vocabulary.
     pub fn new() -> Self {
-        Self::default()
+        static BUILT_IN: LazyLock<Vocabulary> = LazyLock::new(|| Vocabulary::of(Selection::default()));
+        BUILT_IN.clone()
+    }
+
+    /// This vocabulary with the refinements, schemes and SKOS code lists of a file in any RDF syntax.
+    ///
+    /// It fails if the file cannot be read, or breaks a rule such as that a scheme's token is unique.
+    pub fn with_file(&self, file: &Input, log: &Log) -> Result<Self> {
+        self.with_added(added::read(file, log)?, log)
     }
 
     /// The built-in vocabulary as a store has changed it: module names, each with its setting.
-    pub(crate) fn with_settings(_settings: &[(String, Setting)]) -> Result<Self> {
-        Ok(Self::new())
+    pub(crate) fn with_settings(settings: &[(String, Setting)]) -> Result<Self> {
+        if settings.is_empty() { Ok(Self::new()) } else { Selection::from_settings(settings).map(Self::of) }
     }
 
-    /// This vocabulary with one more module: a file in any RDF syntax, or the name of a built-in module.
-    pub(crate) fn with_module(&self, _file_or_name: &str, _log: &Log) -> Result<Self> {
-        Ok(self.clone())
+    fn of(selection: Selection) -> Self {
+        let mut inner = Inner::default();
+        for triple in selection.built_in().flat_map(modules::BuiltIn::links) {
+            inner.learn(&triple);
+            if let Term::NamedNode(parent) = &triple.object
+                && (triple.predicate == rdfs::SUB_PROPERTY_OF || triple.predicate == ns::EQUIVALENT_PROPERTY)
+                && !inner.built_in.contains(parent.as_str())
+            {
+                inner.built_in.insert(parent.as_str().to_owned());
+            }
+            if let NamedOrBlankNode::NamedNode(term) = triple.subject {
+                inner.built_in.insert(term.into_string());
+            }
+        }
+        for triple in selection.added_triples() {
+            inner.learn(triple);
+            let remember = |set: &mut FxHashSet<String>, iri: &str| set.contains(iri) || set.insert(iri.to_owned());
+            remember(&mut inner.added_subjects, graph::subject(triple));
+            remember(&mut inner.added_predicates, triple.predicate.as_str());
+        }
+        // A file's own title and date must not make it a record.
+        inner.added_predicates.retain(|predicate| !inner.hierarchy.is_dublin_core(predicate));
+        Self(Arc::new(Inner { selection, ..inner }))
     }
 
     pub(crate) fn hierarchy(&self) -> &Hierarchy {
-        &self.0.1
+        &self.0.hierarchy
     }
 
-    /// Every statement of every module that is on.
+    /// Every statement of every module that is on, each once, but for those with a Dublin Core predicate.
     pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
-        self.0.0.iter().map(Triple::as_ref)
+        self.graph().triples().filter(|triple| self.may_use_predicate(triple.predicate.as_str())).map(Triple::as_ref)
+    }
+
+    /// False only if none of [`Self::triples`] has this predicate. It reads no definitions.
+    pub(crate) fn may_use_predicate(&self, iri: &str) -> bool {
+        modules::may_use_predicate(iri) || self.0.added_predicates.contains(iri)
+    }
+
+    /// False only if none of [`Self::triples`] has this IRI as its subject. It reads no definitions.
+    pub(crate) fn may_describe(&self, iri: &str) -> bool {
+        self.is_built_in(iri) || self.0.added_subjects.contains(iri)
     }
 
     /// Whether a built-in module defines the term, so that loaded data may not give it a parent.
-    pub(crate) fn is_built_in(&self, _iri: &str) -> bool {
-        false
+    pub(crate) fn is_built_in(&self, iri: &str) -> bool {
+        self.0.built_in.contains(iri)
     }
 
-    /// The property for a name that stands alone: `DC.Date.created`, `dcterms:title`, `Date Created`, an IRI.
-    /// `None` if it has no Dublin Core meaning. Callers cache the answer.
-    pub(crate) fn property_named(&self, name: &str) -> Option<Property> {
-        Some(self.property_in(ns::DC, name))
+    /// How values of this scheme or datatype are read. A version of a scheme is read as its base is.
+    pub(crate) fn syntax(&self, scheme: &str) -> Option<Syntax> {
+        self.inherited(scheme, |scheme| self.0.syntaxes.get(scheme).copied())
     }
 
-    /// The property for a name in a namespace. `local` may be dotted. Callers cache the answer.
-    pub(crate) fn property_in(&self, namespace: &str, local: &str) -> Property {
-        Property { iri: NamedNode::new_unchecked(format!("{namespace}{local}")), coined_under: vec![], warning: None }
+    /// What `find` gives for a scheme, or else for the nearest scheme of which it is a version.
+    fn inherited<T>(&self, scheme: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+        find(scheme).or_else(|| {
+            self.0.bases.parents(scheme).next()?;
+            self.0.bases.upwards(scheme).into_iter().find_map(&find)
+        })
     }
 
-    /// `ds:field.NAME`, for a column or key with no Dublin Core meaning.
-    pub(crate) fn field(&self, name: &str) -> Property {
-        self.property_in(ns::DS, &format!("field.{name}"))
+    /// The labels that the vocabulary gives a term or a concept, the preferred ones first.
+    pub(crate) fn labels(&self, iri: &str) -> &[Literal] {
+        if !self.may_describe(iri) {
+            return &[];
+        }
+        let labels = self.0.labels.get_or_init(|| self.graph().labels(self.hierarchy()));
+        labels.get(iri).map_or(&[], Vec::as_slice)
     }
 
-    /// The dotted name that [`Self::property_named`] reads back as this property: `dc.title`, `dcterms.issued`,
-    /// `dc.contributor.illustrator`, `dc.creator.personalname`. `None` where there is none.
-    pub(crate) fn dotted_name(&self, iri: &str) -> Option<String> {
-        iri.strip_prefix(ns::DC).map(|local| format!("dc.{local}"))
+    fn graph(&self) -> &Graph {
+        self.0.graph.get_or_init(|| {
+            let built_in = self.0.selection.built_in().flat_map(|module| module.links().chain(module.descriptions()));
+            Graph::new(built_in.chain(self.0.selection.added_triples().cloned()))
+        })
     }
 
-    /// The scheme for a token as people write it, a prefixed name or an IRI. An unknown token gets an IRI in `ds:`.
-    pub(crate) fn scheme_named(&self, token: &str) -> Scheme {
-        let iri = NamedNode::new_unchecked(ns::expand(token).unwrap_or_else(|| token.to_owned()));
-        Scheme { iri, kind: SchemeKind::Syntax, is_known: false }
+    /// The IRI that `prefix:local` stands for, by a usual prefix or one that an added module declares.
+    fn expand(&self, name: &str) -> Option<String> {
+        let (prefix, local) = name.split_once(':')?;
+        ns::expand(&format!("{}:{local}", prefix.to_lowercase())).or_else(|| {
+            let (_, namespace) = self.0.selection.prefixes().find(|(known, _)| *known == prefix)?;
+            Some(format!("{namespace}{local}"))
+        })
     }
 
-    /// The short token that [`Self::scheme_named`] reads back as this scheme, else its IRI.
-    pub(crate) fn scheme_token(&self, iri: &str) -> String {
-        iri.to_owned()
+    /// An IRI as people like to read it, with the prefixes of the added modules too.
+    pub(crate) fn compact(&self, iri: &str) -> String {
+        let usual = ns::compact(iri);
+        let own = self.0.selection.prefixes().filter(|_| usual.starts_with('<')).find_map(|(prefix, namespace)| {
+            let name = format!("{prefix}:{}", iri.strip_prefix(namespace).filter(|local| !local.is_empty())?);
+            (self.expand(&name)? == iri).then_some(name)
+        });
+        own.unwrap_or(usual)
     }
+}
 
-    /// How values of this scheme or datatype are read.
-    pub(crate) fn syntax(&self, _scheme: &str) -> Option<Syntax> {
-        None
+impl Inner {
+    fn learn(&mut self, triple: &Triple) {
+        self.hierarchy.learn(triple.as_ref());
+        match (triple.predicate.as_str().strip_prefix(ns::DS), &triple.object) {
+            (Some("syntax"), Term::Literal(name)) => {
+                let scheme = graph::subject(triple).to_owned();
+                self.syntaxes.extend(Syntax::named(name.value()).map(|syntax| (scheme, syntax)));
+            }
+            (Some("versionOf"), Term::NamedNode(base)) => self.bases.add(graph::subject(triple), base.as_str()),
+            _ => {}
+        }
     }
+}
 
-    /// Whether a SKOS module lists the scheme's values.
-    pub(crate) fn has_codes(&self, _scheme: &str) -> bool {
-        false
+impl Default for Vocabulary {
+    fn default() -> Self {
+        Self::new()
     }
+}
 
-    /// The preferred labels of the concept that has this code or label in the scheme; `None` if it is not in it.
-    pub(crate) fn code_labels(&self, _scheme: &str, _code: &str) -> Option<&[Literal]> {
-        None
-    }
-
-    /// The labels that the vocabulary gives a term or a concept.
-    pub(crate) fn labels(&self, _iri: &str) -> &[Literal] {
-        &[]
+impl fmt::Debug for Vocabulary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Vocabulary").field(&self.0.selection.names().collect::<Vec<_>>()).finish()
     }
 }
