@@ -10,6 +10,8 @@ pub(crate) const RECORD_BYTES: usize = 64 << 20;
 pub(crate) const RECORD_STATEMENTS: usize = 1_000_000;
 /// Bytes that entities may add to an XML document, beyond ten times the bytes read.
 pub(crate) const ENTITY_BYTES: usize = 16 << 20;
+/// Attributes of one XML element, namespace declarations included.
+pub(crate) const XML_ATTRIBUTES: usize = 10_000;
 /// Times its packed size that an archive may expand to, once it has given [`ARCHIVE_GRACE_BYTES`].
 pub(crate) const ARCHIVE_RATIO: u64 = 200;
 /// Bytes that any archive may expand to, whatever its packed size.
