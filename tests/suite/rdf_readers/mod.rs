@@ -1,1 +1,5 @@
-//! Tests of rdf readers.
+//! The readers of N-Triples, N-Quads, Turtle, TriG and JSON-LD.
+
+mod json_ld;
+mod turtle_family;
+mod w3c;
