@@ -3,6 +3,7 @@
 mod command;
 mod flat_formats;
 mod inputs;
+mod manifest;
 mod rdf_readers;
 mod schemes;
 mod vocabulary;

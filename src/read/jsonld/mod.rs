@@ -4,6 +4,7 @@
 //! So the parser runs leniently, which lets those through, and they are repaired or reported here.
 
 mod pieces;
+mod terms;
 
 use std::sync::{Arc, OnceLock};
 
@@ -18,19 +19,38 @@ use super::document::count_lines;
 use super::repair::{at, excerpt, is_iri};
 use super::turtle::bad_base;
 use super::{Context, Document, Input, ReadOptions, Sink};
-use crate::model::{Diagnostic, Error, Result, ns};
+use crate::model::{Diagnostic, Error, Result, limits, ns};
 
 /// Faults whose line is searched for, in each piece: the parser does not give it.
 const LOCATED_FAULTS: usize = 64;
+/// Stack for each level of nesting. oxjsonld recurses, with big frames where it is not optimised.
+const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 256 << 10 } else { 32 << 10 };
 
 pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
     let contexts = Arc::new(local_contexts(context)?);
     let mut pieces = Pieces::new(document.text(context)?, context);
-    let mut blank_nodes = BlankNodes::default();
-    let mut has_prefixes = false;
-    while let Some(piece) = pieces.next_piece()? {
+    let mut reader = Reader { context, contexts, blank_nodes: BlankNodes::default(), has_prefixes: false };
+    let stack = 2 * limits::NESTING * STACK_BYTES_PER_LEVEL;
+    stacker::maybe_grow(stack / 2, stack, || {
+        while let Some(piece) = pieces.next_piece()? {
+            reader.read(&piece, sink)?;
+        }
+        Ok(())
+    })
+}
+
+struct Reader<'a> {
+    context: &'a Context<'a>,
+    contexts: Arc<Vec<(String, Vec<u8>)>>,
+    blank_nodes: BlankNodes,
+    has_prefixes: bool,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, piece: &Piece, sink: &mut dyn Sink) -> Result<()> {
+        let context = self.context;
         let missing = Arc::new(OnceLock::new());
-        let (contexts, asked) = (contexts.clone(), missing.clone());
+        let (contexts, asked) = (self.contexts.clone(), missing.clone());
         let parser = JsonLdParser::new().lenient().with_base_iri(context.base());
         let parser = parser.map_err(|cause| bad_base(context, cause))?.for_slice(&piece.text);
         let mut parser = parser.with_load_document_callback(move |url, _| {
@@ -39,31 +59,28 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
                 None => Err(asked.get_or_init(|| url.to_owned()).as_str().into()),
             }
         });
-        let mut checker = Checker { context, piece: &piece, located: FxHashSet::default() };
+        let mut checker = Checker { context, piece, located: FxHashSet::default() };
         while let Some(quad) = parser.next() {
-            let quad = quad.map_err(|cause| syntax_error(&cause, missing.get(), &piece))?;
-            if !std::mem::replace(&mut has_prefixes, true) {
+            let quad = quad.map_err(|cause| syntax_error(&cause, missing.get(), piece))?;
+            if !std::mem::replace(&mut self.has_prefixes, true) {
                 let mut prefixes: Vec<_> = parser.prefixes().filter(|(_, namespace)| is_iri(namespace)).collect();
                 prefixes.sort_unstable();
                 prefixes.into_iter().for_each(|(prefix, namespace)| sink.prefix(prefix, namespace));
             }
             if let Some(mut quad) = checker.quad(quad)? {
-                blank_nodes.relabel(&mut quad);
+                self.blank_nodes.relabel(&mut quad);
                 sink.quad(quad.as_ref())?;
             }
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// The URLs of `--context`, each with the text of its file.
 fn local_contexts(context: &Context<'_>) -> Result<Vec<(String, Vec<u8>)>> {
     let read = |document: Document<'_>, context: &Context<'_>| {
-        let text = document.whole_text(context)?;
-        // Its own nesting is limited, which keeps that of the parser's recursion so.
-        serde_json::from_str::<serde_json::Value>(&text)
-            .map_err(|cause| Error::syntax(format!("the context is not JSON: {cause}")))?;
-        Ok(text.into_bytes())
+        let piece = Pieces::new(document.text(context)?, context).next_piece()?;
+        Ok(piece.ok_or_else(|| Error::syntax("the file holds no JSON-LD context"))?.text)
     };
     let options = ReadOptions::default();
     let contexts = context.options.contexts.iter().map(|(url, file)| {

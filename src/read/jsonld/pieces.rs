@@ -8,6 +8,7 @@ use std::io::BufRead;
 
 use memchr::memchr2;
 
+use super::terms::check_chains;
 use crate::model::{Diagnostic, Error, Result, limits};
 use crate::read::Context;
 use crate::read::document::{count_lines, mebibytes};
@@ -36,6 +37,10 @@ struct Open {
     has_context: bool,
     has_id: bool,
     is_at_graph: bool,
+    is_at_context: bool,
+    /// Whether it is the value of a `@context`, or an item of that.
+    is_context: bool,
+    keys: usize,
 }
 
 pub(super) struct Pieces<'a> {
@@ -134,6 +139,11 @@ impl Cutter<'_> {
             b'{' | b'[' => self.open(byte == b'{')?,
             b'}' | b']' => {
                 let closed = self.open.pop();
+                if let Some(context) =
+                    closed.as_ref().filter(|closed| closed.is_context && closed.keys > limits::NESTING)
+                {
+                    check_chains(&self.piece.text[context.start..])?;
+                }
                 if self.open.is_empty() || closed.is_some_and(|closed| closed.is_object != (byte == b'}')) {
                     self.values = 0;
                     return Ok(Some(std::mem::replace(&mut self.piece, Piece { text: Vec::new(), line: self.line })));
@@ -168,6 +178,12 @@ impl Cutter<'_> {
             has_context: false,
             has_id: false,
             is_at_graph: false,
+            is_at_context: false,
+            is_context: self
+                .open
+                .last()
+                .is_some_and(|outer| outer.is_at_context || outer.is_context && !outer.is_object),
+            keys: 0,
         });
         Ok(())
     }
@@ -181,7 +197,8 @@ impl Cutter<'_> {
                 .with_help("move it before the @graph, which is read as a stream"));
         }
         object.can_cut &= !object.is_at_graph;
-        object.is_at_graph = key == b"@graph";
+        (object.is_at_graph, object.is_at_context) = (key == b"@graph", key == b"@context");
+        object.keys += 1;
         match key {
             b"@context" => object.has_context = true,
             b"@id" => object.has_id = true,

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use subject::Subjects;
 
 use super::document::mebibytes;
-use super::repair::{at, excerpt, is_iri};
+use super::repair::{at, escape, excerpt, is_iri};
 use super::{Context, Sink};
 use crate::model::{Description, Diagnostic, Error, Result, Statement, Value, limits, ns};
 use crate::vocab::{Property, Scheme, SchemeKind};
@@ -82,6 +82,7 @@ impl<'a> RecordBuilder<'a> {
         }
         Ok(Some(match scheme.kind {
             SchemeKind::Uri if is_iri(text) => Value::Iri(NamedNode::new_unchecked(text)),
+            SchemeKind::Uri if is_address(text) => Value::Iri(context.iri(text, line)?),
             SchemeKind::Uri | SchemeKind::Syntax => Value::Literal(Literal::new_typed_literal(text, scheme.iri)),
             SchemeKind::Vocabulary => Value::member_of(scheme.iri, context.literal(text, language, line)),
         }))
@@ -95,7 +96,9 @@ impl<'a> RecordBuilder<'a> {
             }
             scheme
         });
-        if !scheme.is_known {
+        if let Some((code, message)) = &scheme.warning {
+            self.context.report(code, &excerpt(token), line, || Diagnostic::warning(message));
+        } else if !scheme.is_known {
             self.context.report("scheme-unknown", &excerpt(token), line, || {
                 let (token, iri) = (excerpt(token), ns::compact(scheme.iri.as_str()));
                 Diagnostic::note(format!("the scheme \"{token}\" is not in the vocabulary; it was kept as {iri}"))
@@ -156,6 +159,14 @@ impl<'a> RecordBuilder<'a> {
     pub(crate) fn named(&self, name: &str, line: Option<u64>) -> NamedNode {
         self.subjects.named(name.trim(), line)
     }
+}
+
+/// Whether `text` is a web address that only needs escaping, and not prose that mentions one.
+fn is_address(text: &str) -> bool {
+    let host = text.split_once("://").and_then(|(_, rest)| rest.split(['/', '?']).next());
+    host.is_some_and(|host| !host.contains(char::is_whitespace))
+        && text.matches("://").count() == 1
+        && is_iri(&escape(text))
 }
 
 fn size(value: &Value) -> usize {

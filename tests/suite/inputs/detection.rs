@@ -90,7 +90,9 @@ fn a_named_file_with_no_dublin_core_says_so() {
 fn rdf_with_no_dublin_core_gets_only_a_note() {
     let triple = "<urn:x:s> <urn:x:p> <urn:x:o> .\n";
     let outcome = read_with("a.nt", triple, |options| options.strict = true);
-    assert!(matches!(&outcome.said[..], [said] if said.level == Level::Note && said.message.contains("no Dublin Core")));
+    assert!(
+        matches!(&outcome.said[..], [said] if said.level == Level::Note && said.message.contains("no Dublin Core"))
+    );
     assert_eq!(outcome.clean(), triple);
 }
 

@@ -40,7 +40,8 @@ fn unicode_is_read_in_every_width_with_or_without_a_mark() {
 
 #[test]
 fn an_undeclared_code_page_is_guessed_and_the_guess_reported() {
-    for (title, encoding) in [(FRENCH, WINDOWS_1252), (RUSSIAN, WINDOWS_1251), (JAPANESE, SHIFT_JIS), (POLISH, ISO_8859_2)]
+    for (title, encoding) in
+        [(FRENCH, WINDOWS_1252), (RUSSIAN, WINDOWS_1251), (JAPANESE, SHIFT_JIS), (POLISH, ISO_8859_2)]
     {
         let words = format!("a.nt:1: the text is not UTF-8, so it was read as {}", encoding.name());
         assert_eq!(titles(&read("a.nt", encode(&titled(title), encoding)).warned(&words)), [title]);

@@ -47,7 +47,9 @@ fn a_file_has_one_iri_however_its_path_is_spelled() {
     let root = scratch.path("").canonicalize().unwrap();
     let expected = format!("<file://{}/in/%C3%A9%20%231%25.ttl> {TITLE} \"a\" .\n", root.display());
     let absolute = scratch.path("in/é #1%.ttl");
-    for path in ["in", "./in/", "in/é #1%.ttl", "other/../in//é #1%.ttl", "link", "alias.ttl", absolute.to_str().unwrap()] {
+    for path in
+        ["in", "./in/", "in/é #1%.ttl", "other/../in//é #1%.ttl", "link", "alias.ttl", absolute.to_str().unwrap()]
+    {
         assert_eq!(scratch.ok(&["convert", path, "--to", "ntriples"]), expected, "{path}");
     }
 }

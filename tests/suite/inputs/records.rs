@@ -62,7 +62,9 @@ fn nameless_records_that_say_the_same_are_one_and_that_is_said() {
 
 #[test]
 fn a_name_that_is_not_an_iri_is_repaired_with_a_warning() {
-    for (name, iri) in [("oai:example.org:a b", "oai:example.org:a%20b"), ("13030/hb 7%", "urn:x-dcstore:id:13030/hb%207%25")] {
+    for (name, iri) in
+        [("oai:example.org:a b", "oai:example.org:a%20b"), ("13030/hb 7%", "urn:x-dcstore:id:13030/hb%207%25")]
+    {
         assert_eq!(read("a.xml", oai_record(name)).warned(iri), format!("<{iri}> {TITLE} \"a\" .\n"));
     }
 }
@@ -93,6 +95,12 @@ fn a_language_is_repaired_or_dropped_and_its_value_kept() {
     assert!(tagged("").clean().ends_with("\"b\" .\n"));
     assert!(tagged("en_US.UTF-8").warned("was read as \"en-us\"").ends_with("\"b\"@en-us .\n"));
     assert!(tagged("en; fr").warned("is not a language tag").ends_with("\"b\" .\n"));
+}
+
+#[test]
+fn a_web_address_with_a_space_is_repaired() {
+    let xml = xml_record("a", "<dc:source xsi:type='dcterms:URI'>http://example.org/a b.pdf</dc:source>");
+    assert!(read("a.xml", xml).warned("the IRI").ends_with(" <http://example.org/a%20b.pdf> .\n"));
 }
 
 #[test]

@@ -91,6 +91,17 @@ fn a_long_graph_is_never_read_without_a_key_that_follows_it() {
 }
 
 #[test]
+fn terms_may_be_many_but_build_on_one_another_only_so_deep() {
+    let context = |value: fn(usize) -> String| {
+        let terms: String = (0..500).map(|number| format!("\"t{number}\": \"{}/\", ", value(number))).collect();
+        format!(r#"{{"@context": [{{{terms}"t500": "http://example.org/"}}], "t0": "a"}}"#)
+    };
+    assert!(read("a.jsonld", context(|number| format!("t500:{number}"))).clean().contains("<http://example.org/0/>"));
+    let chain = read("a.jsonld", context(|number| format!("t{}:a", number + 1)));
+    assert_eq!(chain.refused("the chain of terms").kind(), ErrorKind::Limit);
+}
+
+#[test]
 fn nesting_has_a_limit_that_the_stack_can_bear() {
     let nested = |depth: usize| document(&format!("{}\"title\": 1{}", "\"title\": {".repeat(depth), "}".repeat(depth)));
     assert_eq!(read("a.jsonld", nested(127)).clean().lines().count(), 128);

@@ -67,7 +67,10 @@ fn a_missing_angle_bracket_is_not_taken_for_an_iri_with_spaces() {
 fn a_relative_iri_in_n_triples_needs_a_base() {
     let text = format!("<1> {TITLE} \"a\" .\n");
     read("a.nt", text.clone()).refused("a.nt:1:1: <1> is not an absolute IRI");
-    assert_eq!(read_with("a.nt", text, |options| options.base = Some("http://example.org/".into())).clean(), titled("a"));
+    assert_eq!(
+        read_with("a.nt", text, |options| options.base = Some("http://example.org/".into())).clean(),
+        titled("a")
+    );
 }
 
 #[test]
@@ -111,7 +114,10 @@ fn damaged_n_quads_are_accepted_exactly_when_oxigraph_accepts_them() {
     for _ in 0..600 {
         let mut text: Vec<char> = sound.chars().collect();
         let position = random.usize(..text.len());
-        text.splice(position..position + random.usize(..2), random.choice(marks.iter().copied()).filter(|_| random.bool()));
+        text.splice(
+            position..position + random.usize(..2),
+            random.choice(marks.iter().copied()).filter(|_| random.bool()),
+        );
         let text: String = text.into_iter().collect();
         let parse = |text: &str| NQuadsParser::new().for_slice(text).collect::<Result<Vec<_>, _>>().ok();
         let ours = read_with("a.nq", text.clone(), |options| {
