@@ -69,6 +69,8 @@ pub(super) fn format(sample: &[u8], hint: Option<Format>) -> Option<Format> {
         {
             Format::RdfXml
         }
+        b"rss" | b"feed" | b"OAI-PMH" => Format::Xml,
+        _ if has_namespace && hint == Some(Format::RdfXml) && !has(sample, "purl.org/dc") => Format::RdfXml,
         _ if has_namespace && !has(tag, "/1999/xhtml") => Format::Xml,
         _ if hint == Some(Format::Html) => Format::Html,
         // A server's error message may come before the XML.

@@ -90,7 +90,7 @@ pub(super) fn content(document: &mut Document<'_>, hint: Option<Format>, context
     }
     let head = &sample[..sample.len().min(1024)];
     let controls = head.iter().filter(|byte| matches!(byte, 0..=8 | 0x0E..=0x19 | 0x1C..=0x1F)).count();
-    if controls > 2 && controls * 32 > head.len() {
+    if controls > 2 && controls * 32 > head.len() && !text::starts_with_statement(sample) {
         return Ok(Content::Binary("a binary file"));
     }
     Ok(text::format(sample, is_whole, hint, context).or(hint).map_or(Content::Unknown, Content::Text))
