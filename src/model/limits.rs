@@ -22,3 +22,5 @@ pub(crate) const ARCHIVE_NESTING: usize = 4;
 pub(crate) const TABLE_COLUMNS: usize = 16_384;
 /// Rows in a sheet: as many as a spreadsheet has. CSV and TSV have no such limit.
 pub(crate) const SHEET_ROWS: usize = 1_048_576;
+/// Bytes in the shared strings of an Excel workbook, which are held in memory.
+pub(crate) const SHARED_STRING_BYTES: usize = 256 << 20;

@@ -2,6 +2,7 @@
 
 pub(crate) mod buffer;
 pub(crate) mod escape;
+mod flat;
 pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod jsonld;

@@ -1,12 +1,91 @@
-//! HTML.
+//! Web pages: one record from a page's `<meta>` and `<link>` tags, and one from each COinS span.
 
-use super::{Context, Document, Sink};
-use crate::model::{Error, Result};
+mod names;
+mod qualifiers;
+mod tags;
 
-pub(crate) fn read(_: Document<'_>, _: &Context<'_>, _: &mut dyn Sink) -> Result<()> {
-    Err(Error::usage("this reader is not written yet"))
+use oxiri::Iri;
+use oxrdf::vocab::rdf;
+use oxrdf::{Literal, NamedNode};
+
+use self::names::Names;
+use self::qualifiers::Qualified;
+pub(crate) use self::qualifiers::has_qualifiers;
+use self::tags::{Kind, Page, Tag};
+use super::kev::Matrix;
+use super::table::is_iri;
+use super::{Context, Document, RecordBuilder, Sink, Written};
+use crate::model::{Description, Diagnostic, Result, Statement, Value};
+
+pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
+    let text = document.whole_text(context)?;
+    let mut builder = RecordBuilder::new(context);
+    let mut matrix = None;
+    for page in tags::pages(&text, context)? {
+        read_head(&page, context, &mut builder, sink)?;
+        for (title, line) in &page.spans {
+            matrix.get_or_insert_with(|| Matrix::new(context)).read(title, *line, sink)?;
+        }
+    }
+    Ok(())
 }
 
-pub(crate) fn read_coins(_: Document<'_>, _: &Context<'_>, _: &mut dyn Sink) -> Result<()> {
-    Err(Error::usage("this reader is not written yet"))
+/// Spans come in pages, and nothing else in a page is passed over for their sake.
+pub(crate) fn read_coins(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
+    read(document, context, sink)
+}
+
+fn read_head(page: &Page, context: &Context<'_>, builder: &mut RecordBuilder<'_>, sink: &mut dyn Sink) -> Result<()> {
+    let mut names = Names::new(page, context.vocabulary);
+    if !names.has_dublin_core(page) {
+        return Ok(());
+    }
+    let is_canonical = |tag: &&Tag| tag.kind == Kind::Link && tag.name.eq_ignore_ascii_case("canonical");
+    let canonical = page.tags.iter().find(is_canonical).map(|tag| tag.value.trim()).filter(|href| !href.is_empty());
+    // A saved page has lost its address, and its canonical link is the best guess at that.
+    let address = context.options.base.as_deref().or(canonical.filter(|href| is_iri(href))).unwrap_or(context.base());
+    let base = page.base.as_ref().map_or_else(|| address.to_owned(), |href| resolve(href, address));
+
+    let mut first_line = None;
+    for tag in &page.tags {
+        let line = Some(tag.line);
+        // A `scheme` attribute shows that the page does not follow the convention of 1997.
+        let found = match (tag.kind, &tag.scheme) {
+            (Kind::Meta, None) => Qualified::parse(&tag.value),
+            _ => Qualified::plain(&tag.value),
+        };
+        let scheme = tag.scheme.as_deref().or(found.scheme).and_then(|token| names.scheme(token));
+        let Some(property) = names.property(&tag.name, found.refinement) else { continue };
+        first_line = first_line.or(line);
+        let language = tag.language.as_deref().or(found.language).filter(|tag| !tag.trim().is_empty());
+        if tag.kind == Kind::Meta {
+            builder.push(property, Written { text: found.text, language, scheme: scheme.as_deref(), line })?;
+        } else if !tag.value.trim().is_empty() {
+            let iri = resolve(&tag.value, &base);
+            match tag.title.as_deref().map(str::trim).filter(|title| !title.is_empty()).zip(NamedNode::new(&iri).ok()) {
+                Some((title, iri)) => builder.push_value(property, titled(iri, title, language), line)?,
+                None => builder.push(property, Written { text: &iri, language: None, scheme: Some("URI"), line })?,
+            }
+        }
+    }
+    if let Some(line) = page.cut_short {
+        context
+            .report("page-cut-short", "", Some(line), || Diagnostic::warning("the page ends inside a tag or comment"));
+    }
+    builder.finish(canonical.map(|href| resolve(href, &base)).as_deref(), first_line, sink)
+}
+
+/// A link's `title` is the value string of the resource that it points to, in the 2008 style.
+fn titled(iri: NamedNode, title: &str, language: Option<&str>) -> Value {
+    let tagged = language.and_then(|tag| Literal::new_language_tagged_literal(title, tag.replace('_', "-")).ok());
+    let literal = tagged.unwrap_or_else(|| Literal::new_simple_literal(title));
+    let statements = vec![Statement::new(rdf::VALUE, Value::Literal(literal))];
+    Value::Node(Box::new(Description { subject: Some(iri.into()), statements, ..Description::default() }))
+}
+
+/// An absolute reference stays exactly as it is, and so does one that cannot be resolved.
+fn resolve(reference: &str, base: &str) -> String {
+    let reference = reference.trim();
+    let resolved = || Some(Iri::parse(base).ok()?.resolve(&reference.replace(' ', "%20")).ok()?.into_inner());
+    if is_iri(reference) { None } else { resolved() }.unwrap_or_else(|| reference.to_owned())
 }

@@ -1,0 +1,248 @@
+//! Plain JSON records: objects whose keys are named like the headers of a table.
+
+mod frames;
+
+use std::borrow::Cow;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use self::frames::{Frames, Json};
+use super::table::{
+    Heading, datatype_named, heading_of, is_id, is_iri, is_same_name, is_telling_name, mapped, push_under,
+};
+use super::{Context, Document, RecordBuilder, Sink, Written};
+use crate::model::{Diagnostic, Error, Result};
+
+/// Keys whose meaning is remembered. A file with more of them is slower, but its memory stays flat.
+const KEYS_CACHED: usize = 10_000;
+/// Keys under which exports nest the Dublin Core of a record.
+const WRAPPERS: [&str; 4] = ["metadata", "dc", "dublin_core", "dublinCore"];
+
+type Members<'a> = [(Cow<'a, str>, Json<'a>)];
+
+pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
+    let mut frames = Frames::new(document.text(context)?);
+    let builder = RecordBuilder::new(context);
+    let mut reader = Reader { context: *context, builder, headings: FxHashMap::default(), line: None };
+    let (mut has_records, mut passed, mut first_passed) = (false, 0_u64, None);
+    while let Some((value, line)) = frames.next()? {
+        reader.line = Some(line);
+        if reader.records(&value, sink)? {
+            has_records = true;
+        } else {
+            passed += 1;
+            first_passed.get_or_insert(line);
+        }
+    }
+    if has_records && passed > 0 {
+        context.report("record-empty", "json", first_passed, || {
+            Diagnostic::warning(format!("passed over JSON values with no Dublin Core key: {passed}, the first here"))
+        });
+    }
+    Ok(())
+}
+
+/// Whether the start of a text is JSON with the keys of a record, and not just any JSON with a `description`.
+pub(crate) fn looks_like_record(head: &str, context: &Context<'_>) -> bool {
+    if !head.trim_start_matches(|c: char| c.is_whitespace() || c == '[' || c == '\u{1e}').starts_with('{') {
+        return false;
+    }
+    let pieces: Vec<_> = head.split('"').take(2_000).collect();
+    let keys = pieces.windows(2).filter(|pair| pair[1].trim_start().starts_with(':')).map(|pair| pair[0]);
+    let mut keys = keys.peekable();
+    while let Some(key) = keys.next() {
+        let is_distinctive = keys.peek() == Some(&"value") || ["creator", "identifier", "subject"].contains(&key);
+        if is_telling_name(key, context) || is_distinctive && key_heading(key, context).is_ok_and(is_known) {
+            return true;
+        }
+    }
+    false
+}
+
+fn is_known(heading: Option<Heading>) -> bool {
+    heading.is_some_and(|heading| heading.is_known)
+}
+
+/// A key, unlike a cell, cannot be mistaken for a value, so any IRI may stand bare.
+pub(crate) fn key_property(key: &str, vocabulary: &crate::vocab::Vocabulary) -> Option<Heading> {
+    Heading::known(key, vocabulary).or_else(|| {
+        Heading::known(&format!("<{key}>"), vocabulary).filter(|_| key.contains("://") || key.starts_with("urn:"))
+    })
+}
+
+fn key_heading(key: &str, context: &Context<'_>) -> Result<Option<Heading>> {
+    match key_property(key, context.vocabulary) {
+        Some(heading) if mapped(key, context).is_none() => Ok(Some(heading)),
+        _ => heading_of(key, context),
+    }
+}
+
+struct Reader<'a> {
+    context: Context<'a>,
+    builder: RecordBuilder<'a>,
+    headings: FxHashMap<String, Option<Rc<Heading>>>,
+    line: Option<u64>,
+}
+
+impl Reader<'_> {
+    /// Sends a record, or the records inside an envelope such as `{"items": [...]}`. Says whether there were any.
+    fn records(&mut self, value: &Json<'_>, sink: &mut dyn Sink) -> Result<bool> {
+        let mut missed = Vec::new();
+        let mut found = false;
+        match value {
+            Json::Object(members) if self.is_record(members)? => return self.record(members, sink).map(|()| true),
+            Json::Object(members) => {
+                for (key, value) in members {
+                    if self.records(value, sink)? { found = true } else { missed.push(key.as_ref()) }
+                }
+            }
+            Json::List(items) => {
+                for item in items {
+                    if self.records(item, sink)? { found = true } else { missed.push("[]") }
+                }
+            }
+            Json::Null | Json::Text(_) => {}
+        }
+        for key in missed.into_iter().filter(|_| found) {
+            self.context.report("key-dropped", key, self.line, || {
+                Diagnostic::warning(format!("left out \"{key}\", which lies outside any record"))
+            });
+        }
+        Ok(found)
+    }
+
+    fn is_record(&mut self, members: &Members<'_>) -> Result<bool> {
+        for (key, value) in members {
+            if key == "@context" {
+                return Err(Error::syntax("this is JSON-LD, not a plain record")
+                    .at(self.line.unwrap_or(1), None)
+                    .with_help("pass --from jsonld"));
+            }
+            let is_known = match wrapped(key, value) {
+                Some(inner) => self.is_record(inner)?,
+                None => self.heading(key)?.is_some_and(|heading| heading.is_known),
+            };
+            if is_known {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn heading(&mut self, key: &str) -> Result<Option<Rc<Heading>>> {
+        if let Some(heading) = self.headings.get(key) {
+            return Ok(heading.clone());
+        }
+        if self.headings.len() >= KEYS_CACHED {
+            self.headings.clear();
+        }
+        let heading = key_heading(key.trim(), &self.context)?.map(Rc::new);
+        self.headings.insert(key.to_owned(), heading.clone());
+        Ok(heading)
+    }
+
+    fn record(&mut self, members: &Members<'_>, sink: &mut dyn Sink) -> Result<()> {
+        let (mut name, mut chosen) = (None, None);
+        let flat =
+            members.iter().flat_map(|member| wrapped(&member.0, &member.1).unwrap_or(std::slice::from_ref(member)));
+        for (key, value) in flat {
+            if let Json::Text(text) = value {
+                let text = text.trim();
+                if self.context.options.id_from.as_ref().is_some_and(|wanted| is_same_name(wanted, key)) {
+                    chosen = Some(text);
+                } else if name.is_none() && is_id(mapped(key, &self.context).unwrap_or(key)) && is_iri(text) {
+                    name = Some(text);
+                    continue;
+                }
+            }
+            if let Some(heading) = self.heading(key)? {
+                self.values(key, &heading, value, None)?;
+            }
+        }
+        self.builder.finish(chosen.or(name), self.line, sink)
+    }
+
+    fn values(&mut self, key: &str, heading: &Heading, value: &Json<'_>, language: Option<&str>) -> Result<()> {
+        let line = self.line;
+        match value {
+            Json::Null => Ok(()),
+            Json::Text(text) => {
+                let mut push =
+                    |text| push_under(&mut self.builder, heading, Written { text, language, scheme: None, line });
+                match self.context.options.split.as_deref().filter(|separator| !separator.is_empty()) {
+                    Some(separator) => text.split(separator).try_for_each(push),
+                    None => push(text),
+                }
+            }
+            Json::List(items) => items.iter().try_for_each(|item| self.values(key, heading, item, language)),
+            Json::Object(members) if self.described_value(key, heading, members)? => Ok(()),
+            Json::Object(members) if members.iter().all(|(key, _)| is_language(key)) => {
+                members.iter().try_for_each(|(tag, value)| self.values(key, heading, value, Some(tag)))
+            }
+            Json::Object(_) => {
+                self.context.report("object-as-text", key, line, || {
+                    Diagnostic::warning(format!(
+                        "\"{key}\" holds an object with no \"value\", which is kept as JSON text"
+                    ))
+                });
+                let text = value.to_value().to_string();
+                self.builder.push(&heading.property, Written { text: &text, line, ..Written::default() })
+            }
+        }
+    }
+
+    /// Adds `{"value": ..., "lang": ..., "scheme": ...}`, and says whether the object is of that kind.
+    fn described_value(&mut self, key: &str, heading: &Heading, members: &Members<'_>) -> Result<bool> {
+        let member = |names: &[&str]| {
+            names.iter().find_map(|name| match members.iter().find(|(key, _)| key == name)? {
+                (key, Json::Text(text)) => Some((key.as_ref(), text.as_ref())),
+                _ => None,
+            })
+        };
+        let Some((text_key, text)) = member(&["value", "@value", "name", "@id"]) else { return Ok(false) };
+        let language = member(&["lang", "language", "@language"]);
+        let scheme = member(&["scheme"]);
+        let datatype = member(&["datatype"]).and_then(|(key, name)| Some((key, datatype_named(name)?)));
+        let used = [
+            Some(text_key),
+            language.map(|(key, _)| key),
+            scheme.map(|(key, _)| key),
+            datatype.as_ref().map(|(key, _)| *key),
+        ];
+        for (other, _) in
+            members.iter().filter(|(key, value)| !used.contains(&Some(key)) && !matches!(value, Json::Null))
+        {
+            self.context.report("key-dropped", other, self.line, || {
+                Diagnostic::warning(format!("left out \"{other}\" inside a value of \"{key}\""))
+            });
+        }
+        let filled = |member: Option<(_, &'_ str)>| member.filter(|(_, text)| !text.is_empty()).is_some();
+        let written = Written {
+            text,
+            language: language.filter(|_| filled(language)).map(|(_, tag)| tag),
+            scheme: scheme.filter(|_| filled(scheme)).map(|(_, token)| token).or((text_key == "@id").then_some("URI")),
+            line: self.line,
+        };
+        match datatype {
+            Some((_, datatype)) => {
+                push_under(&mut self.builder, &Heading { datatype: Some(datatype), ..heading.clone() }, written)?
+            }
+            None => push_under(&mut self.builder, heading, written)?,
+        }
+        Ok(true)
+    }
+}
+
+fn wrapped<'m, 'a>(key: &str, value: &'m Json<'a>) -> Option<&'m Members<'a>> {
+    match value {
+        Json::Object(members) if WRAPPERS.contains(&key) => Some(members),
+        _ => None,
+    }
+}
+
+/// Whether a key is a two-letter language code, perhaps with a region. `id` is more often an identifier.
+fn is_language(key: &str) -> bool {
+    let primary = key.split(['-', '_']).next().unwrap_or_default();
+    !is_id(key) && isolang::Language::from_639_1(primary).is_some()
+}

@@ -1,8 +1,0 @@
-//! OpenURL KEV.
-
-use super::{Context, Document, Sink};
-use crate::model::{Error, Result};
-
-pub(crate) fn read(_: Document<'_>, _: &Context<'_>, _: &mut dyn Sink) -> Result<()> {
-    Err(Error::usage("this reader is not written yet"))
-}

@@ -1,0 +1,83 @@
+//! The creators of a KEV record. Generators borrow `au`, `aulast` and `aufirst` from the book matrix, and often name
+//! one person through several of them.
+
+use rustc_hash::FxHashSet;
+
+/// The author keys of one record.
+#[derive(Default)]
+pub(super) struct Authors {
+    /// Whole names in order, and whether each came from `creator` itself.
+    whole: Vec<(String, bool)>,
+    families: Vec<String>,
+    givens: Vec<String>,
+    initials: Vec<String>,
+    suffix: Option<String>,
+}
+
+impl Authors {
+    pub(super) fn takes(key: &str) -> bool {
+        matches!(
+            key,
+            "creator" | "au" | "aucorp" | "aulast" | "aufirst" | "auinit" | "auinit1" | "auinitm" | "ausuffix"
+        )
+    }
+
+    pub(super) fn add(&mut self, key: &str, value: &str) {
+        let value = value.to_owned();
+        match key {
+            "aulast" => self.families.push(value),
+            "aufirst" => self.givens.push(value),
+            _ if value.is_empty() => {}
+            "auinit" | "auinit1" | "auinitm" => self.initials.push(value),
+            "ausuffix" => self.suffix = Some(value),
+            _ => self.whole.push((value, key == "creator")),
+        }
+    }
+
+    /// Each person once, as written in full if they were. A name in parts is the first author's, so it comes first.
+    pub(super) fn names(mut self) -> Vec<String> {
+        if self.givens.is_empty() && !self.initials.is_empty() {
+            self.givens.push(self.initials.join(" "));
+        }
+        let in_parts = self.families.len().max(self.givens.len());
+        if in_parts == 0 && self.whole.iter().all(|(_, is_creator)| *is_creator) {
+            return self.whole.into_iter().map(|(name, _)| name).collect();
+        }
+        let creators = self.whole.iter().filter(|(_, is_creator)| *is_creator);
+        let mut seen: FxHashSet<_> = creators.map(|(name, _)| sorted_words(name)).collect();
+        self.whole.retain(|(name, is_creator)| *is_creator || seen.insert(sorted_words(name)));
+
+        let first_author = self.whole.first().map(|(name, _)| sorted_words(name)).unwrap_or_default();
+        let mut names = Vec::new();
+        for index in 0..in_parts {
+            let [family, given] = [&self.families, &self.givens].map(|all| all.get(index).map_or("", String::as_str));
+            let suffix = self.suffix.take().unwrap_or_default();
+            let parts: Vec<_> = [family, given, &suffix].into_iter().filter(|part| !part.is_empty()).collect();
+            let name = parts.join(", ");
+            if !(index == 0 && is_named(&first_author, family, given)) && seen.insert(sorted_words(&name)) {
+                names.push(name);
+            }
+        }
+        names.extend(self.whole.into_iter().map(|(name, _)| name));
+        names
+    }
+}
+
+fn words(name: &str) -> impl Iterator<Item = String> {
+    name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase)
+}
+
+fn sorted_words(name: &str) -> Vec<String> {
+    let mut words: Vec<_> = words(name).collect();
+    words.sort_unstable();
+    words
+}
+
+/// Whether a whole name has the family name, and the first given name or a word that it is the initial of.
+fn is_named(whole: &[String], family: &str, given: &str) -> bool {
+    let family = sorted_words(family);
+    let mut others = whole.iter().filter(|word| family.binary_search(word).is_err());
+    let fits =
+        |given: String| others.any(|word| *word == given || given.chars().count() == 1 && word.starts_with(&given));
+    family.iter().all(|word| whole.binary_search(word).is_ok()) && words(given).next().is_none_or(fits)
+}

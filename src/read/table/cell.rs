@@ -1,0 +1,96 @@
+//! The text of a spreadsheet's numbers and dates: what was typed, as far as the cell still knows it.
+
+use crate::model::Diagnostic;
+use crate::read::Context;
+
+use super::row::column_letters;
+
+/// A number in plain digits. Spreadsheets keep 15 of them; the rest is noise from binary arithmetic.
+pub(super) fn number(value: f64) -> String {
+    if value.fract() == 0.0 {
+        return (value + 0.0).to_string();
+    }
+    format!("{value:.14e}").parse().unwrap_or(value).to_string()
+}
+
+/// A number under an Excel format code, where that adds zeros or hyphens (`007`, `510.10`, `0028-0836`) or is a
+/// percentage. A format never rounds a value here, and separators of thousands are left out.
+pub(super) fn formatted_number(value: f64, code: &str) -> String {
+    let code = code.split(';').next().unwrap_or_default();
+    if code.ends_with("0%") {
+        return number(value * 100.0) + "%";
+    }
+    let plain = number(value);
+    let mask = code.replace(['\\', '"'], "");
+    if value < 0.0 || !mask.starts_with('0') || !mask.bytes().all(|byte| b"0-. ".contains(&byte)) {
+        return plain;
+    }
+    let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
+    let (whole_mask, fraction_mask) = mask.split_once('.').unwrap_or((&mask, ""));
+    let mut digits = whole.chars().rev();
+    let fill = |place| if place == '0' { digits.next().unwrap_or('0') } else { place };
+    let mut reversed: Vec<char> = whole_mask.trim_end().chars().rev().map(fill).collect();
+    reversed.extend(digits);
+    let mut text: String = reversed.into_iter().rev().collect();
+    let places = fraction_mask.matches('0').count().max(fraction.len());
+    if places > 0 {
+        text.push('.');
+        text.extend(fraction.chars().chain(std::iter::repeat('0')).take(places));
+    }
+    text
+}
+
+/// The parts of a date that a cell's format shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Shown {
+    pub year: bool,
+    pub month: bool,
+    pub day: bool,
+}
+
+impl Shown {
+    /// From an Excel format code such as `[$-409]mmm\-yy;@`.
+    pub(super) fn by_code(code: &str) -> Self {
+        let (mut shown, mut chars) = (Self::default(), code.chars());
+        while let Some(c) = chars.next() {
+            match c.to_ascii_lowercase() {
+                '"' => drop(chars.find(|c| *c == '"')),
+                '[' => drop(chars.find(|c| *c == ']')),
+                '\\' => drop(chars.next()),
+                'y' => shown.year = true,
+                'm' => shown.month = true,
+                'd' => shown.day = true,
+                _ => {}
+            }
+        }
+        shown
+    }
+}
+
+/// An ISO 8601 date and time as W3CDTF, without the parts that a spreadsheet filled in: "May 1999" is stored as
+/// midnight on the first of that month. A cell has no time zone, and none is made up for it.
+pub(super) fn date(iso: &str, shown: Shown) -> &str {
+    let (day, time) = iso.split_once('T').unwrap_or((iso, ""));
+    if time.contains(|c| matches!(c, '1'..='9')) {
+        return iso;
+    }
+    match shown {
+        Shown { year: true, month: false, day: false } => day.strip_suffix("-01-01").unwrap_or(day),
+        Shown { year: true, month: true, day: false } => day.strip_suffix("-01").unwrap_or(day),
+        _ => day,
+    }
+}
+
+/// A time of day or a duration, as `h:mm:ss`.
+pub(super) fn clock(days: f64) -> String {
+    let seconds = (days.abs() * 86_400.0).round() as u64;
+    let sign = if days < 0.0 { "-" } else { "" };
+    format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}
+
+/// Says that a cell holds a failed formula, such as `#N/A`, which is not a value.
+pub(super) fn report_error(context: &Context<'_>, row: u64, column: usize, error: &str) {
+    context.report("cell-error", "", Some(row), || {
+        Diagnostic::warning(format!("left out cell {}{row}, which holds the error {error}", column_letters(column)))
+    });
+}

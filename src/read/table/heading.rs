@@ -1,0 +1,120 @@
+//! What a column's header says about its cells: `NAME[LANGUAGE]{SCHEME}{unsplit}`.
+
+use oxrdf::NamedNode;
+
+use crate::model::ns;
+use crate::vocab::{Property, Vocabulary};
+
+/// Marks a column whose cells each hold one value, whatever separators are in it.
+pub(crate) const UNSPLIT: &str = "unsplit";
+/// Starts a scheme that is a literal's datatype, whatever the vocabulary says of it.
+pub(crate) const DATATYPE: &str = "^^";
+/// The header, and the JSON key, of a record's name.
+pub(crate) const ID: &str = "id";
+
+/// Longer text is a value or a caption, and is not worth looking up.
+const LONGEST_NAME: usize = 200;
+
+/// A parsed header, or a key of a JSON record.
+#[derive(Clone, Debug)]
+pub(crate) struct Heading {
+    pub property: Property,
+    /// False for a `ds:field.NAME` that was made up for a name with no meaning.
+    pub is_known: bool,
+    pub language: Option<String>,
+    pub scheme: Option<String>,
+    pub datatype: Option<NamedNode>,
+    pub is_unsplit: bool,
+}
+
+impl Heading {
+    pub(crate) fn parse(header: &str, vocabulary: &Vocabulary) -> Self {
+        Self::known(header, vocabulary).unwrap_or_else(|| {
+            // DSpace's local schemas, as in `local.note[en]`, have languages too; `Height [cm]` has none.
+            let (name, language) = match split_language(header) {
+                (name, language) if name.contains('.') && !name.contains(' ') => (name, language),
+                _ => (header, None),
+            };
+            Self { is_known: false, ..Self::plain(vocabulary.field(name), language) }
+        })
+    }
+
+    /// The heading, if the header names a property.
+    pub(crate) fn known(header: &str, vocabulary: &Vocabulary) -> Option<Self> {
+        let mut rest = header.trim();
+        let (mut scheme, mut datatype, mut is_unsplit) = (None, None, false);
+        while let Some((before, mark)) = rest.strip_suffix('}').and_then(|rest| rest.rsplit_once('{')) {
+            rest = before.trim_end();
+            match mark.trim().strip_prefix(DATATYPE) {
+                Some(name) => datatype = Some(datatype_named(name)?),
+                None if mark.trim().eq_ignore_ascii_case(UNSPLIT) => is_unsplit = true,
+                None => scheme = Some(mark.trim().to_owned()),
+            }
+        }
+        let (name, language) = split_language(rest);
+        Some(Self { scheme, datatype, is_unsplit, ..Self::plain(property(name, vocabulary)?, language) })
+    }
+
+    fn plain(property: Property, language: Option<&str>) -> Self {
+        let language = language.map(str::to_owned);
+        Self { property, is_known: true, language, scheme: None, datatype: None, is_unsplit: false }
+    }
+}
+
+/// Whether a header or key is the one that holds each record's name.
+pub(crate) fn is_id(header: &str) -> bool {
+    header.strip_prefix('@').unwrap_or(header).eq_ignore_ascii_case(ID)
+}
+
+/// Whether text is meant as an absolute IRI, though it may need repair.
+pub(crate) fn is_iri(text: &str) -> bool {
+    crate::read::repair::is_iri(text)
+        || text.split_once("://").is_some_and(|(scheme, _)| oxiri::Iri::parse(format!("{scheme}:")).is_ok())
+}
+
+/// A datatype by its prefixed name or IRI.
+pub(crate) fn datatype_named(name: &str) -> Option<NamedNode> {
+    let iri = in_brackets(name).map(str::to_owned).or_else(|| ns::expand(name)).unwrap_or_else(|| name.to_owned());
+    NamedNode::new(iri).ok().filter(|iri| *iri != oxrdf::vocab::rdf::LANG_STRING)
+}
+
+fn in_brackets(name: &str) -> Option<&str> {
+    name.strip_prefix('<')?.strip_suffix('>')
+}
+
+fn property(name: &str, vocabulary: &Vocabulary) -> Option<Property> {
+    let exactly = |iri: &str| {
+        let iri = NamedNode::new(iri).ok()?;
+        let coined_under = vocabulary.property_named(iri.as_str()).filter(|known| known.iri == iri);
+        Some(Property { iri, coined_under: coined_under.map_or(Vec::new(), |known| known.coined_under), warning: None })
+    };
+    if let Some(iri) = in_brackets(name) {
+        return exactly(iri);
+    }
+    // A separator in it means that the row was cut at the wrong one.
+    if name.is_empty() || name.len() > LONGEST_NAME || name.contains([',', ';', '\t', '|', '"']) || is_id(name) {
+        return None;
+    }
+    if name.contains("://") {
+        // Any cell may hold a web address, so a bare one is a header only if it is a known term.
+        return vocabulary.property_named(name).filter(|known| vocabulary.dotted_name(known.iri.as_str()).is_some());
+    }
+    vocabulary.property_named(name).or_else(|| exactly(&ns::expand(name)?))
+}
+
+/// DSpace's `dc.title[en_US]` (or `[]` and `[*]` for none), and Omeka's `dcterms:title @en`.
+fn split_language(header: &str) -> (&str, Option<&str>) {
+    let bracketed = header.strip_suffix(']').and_then(|rest| rest.rsplit_once('['));
+    let Some((name, tag)) = bracketed.or_else(|| header.rsplit_once('@').filter(|_| !header.ends_with('>'))) else {
+        return (header, None);
+    };
+    let (name, tag) = (name.trim_end(), tag.trim());
+    let primary = tag.split(['-', '_']).next().unwrap_or_default();
+    let is_code = (1..=3).contains(&primary.len()) && primary.bytes().all(|byte| byte.is_ascii_alphabetic());
+    match tag {
+        "" | "*" => (name, None),
+        // After a plain label, `[approx]` is a remark.
+        _ if is_code || name.contains(['.', ':']) => (name, Some(tag)),
+        _ => (header, None),
+    }
+}

@@ -1,0 +1,232 @@
+//! From the rows of a table to records: one a row, under the header.
+
+use oxrdf::Literal;
+
+use super::heading::{Heading, is_id, is_iri};
+use super::row::{Row, Sample, column_letters};
+use crate::model::{Diagnostic, Error, Result, Value};
+use crate::read::{Context, RecordBuilder, Sink, Written};
+
+/// What separates the values in a cell unless the user says otherwise. It is DSpace's.
+pub(crate) const VALUE_SEPARATOR: &str = "||";
+
+/// Takes the rows of one table.
+pub(super) struct Records<'a, 's> {
+    context: Context<'a>,
+    sink: &'s mut dyn Sink,
+    builder: RecordBuilder<'a>,
+    state: State,
+    columns: Vec<Column>,
+}
+
+enum State {
+    Sampling(Sample),
+    Reading { header: Row },
+    NoDublinCore,
+}
+
+struct Column {
+    /// `None` for a column that the user asked to leave out.
+    heading: Option<Heading>,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Values,
+    /// An IRI in it names the record.
+    Id,
+    /// `--id-from` names it.
+    ChosenId,
+    NoHeader,
+}
+
+/// Whether a cell is a header with a meaning, given the user's `--column` flags.
+pub(super) fn is_header(cell: &str, context: &Context<'_>) -> bool {
+    mapped(cell, context).is_some() || Heading::known(cell, context.vocabulary).is_some()
+}
+
+/// What `--column` says that a header or key stands for.
+pub(crate) fn mapped<'a>(header: &str, context: &Context<'a>) -> Option<&'a str> {
+    let mut columns = context.options.columns.iter().rev();
+    columns.find(|(name, _)| is_same_name(name, header)).map(|(_, target)| target.trim())
+}
+
+/// The heading of a header or key, after `--column`; `None` if that leaves it out.
+pub(crate) fn heading_of(header: &str, context: &Context<'_>) -> Result<Option<Heading>> {
+    match mapped(header, context) {
+        Some(target) if target.eq_ignore_ascii_case("none") => Ok(None),
+        Some(target) if !is_id(target) => {
+            let known = Heading::known(target, context.vocabulary);
+            known
+                .or_else(|| {
+                    Heading::known(&format!("<{target}>"), context.vocabulary).filter(|_| target.contains("://"))
+                })
+                .map(Some)
+                .ok_or_else(|| {
+                    Error::usage(format!("--column: \"{target}\" is not a known property"))
+                        .with_help("give a name such as dc:creator, a full IRI, id, or none")
+                })
+        }
+        _ => Ok(Some(Heading::parse(header, context.vocabulary))),
+    }
+}
+
+/// Compares names as people do: in any letter case, and with any spacing.
+pub(crate) fn is_same_name(one: &str, other: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        name.chars().filter(|c| !c.is_whitespace()).flat_map(char::to_lowercase)
+    }
+    letters(one).eq(letters(other))
+}
+
+/// Adds one value under a heading. What `written` itself gives comes before what the heading does.
+pub(crate) fn push_under(builder: &mut RecordBuilder<'_>, heading: &Heading, written: Written<'_>) -> Result<()> {
+    match &heading.datatype {
+        Some(_) if written.text.trim().is_empty() => Ok(()),
+        Some(datatype) => {
+            let literal = Literal::new_typed_literal(written.text.trim(), datatype.clone());
+            builder.push_value(&heading.property, Value::Literal(literal), written.line)
+        }
+        None => {
+            let language = written.language.or(heading.language.as_deref());
+            let scheme = written.scheme.or(heading.scheme.as_deref());
+            builder.push(&heading.property, Written { language, scheme, ..written })
+        }
+    }
+}
+
+impl<'a, 's> Records<'a, 's> {
+    pub(super) fn new(context: &Context<'a>, sink: &'s mut dyn Sink) -> Result<Self> {
+        if context.options.split.as_deref() == Some("") {
+            return Err(Error::usage("--split needs a separator").with_help("pass one, as in --split ';'"));
+        }
+        let state = State::Sampling(Sample::default());
+        Ok(Self { context: *context, sink, builder: RecordBuilder::new(context), state, columns: Vec::new() })
+    }
+
+    pub(super) fn row(&mut self, row: &Row) -> Result<()> {
+        match &mut self.state {
+            State::Sampling(sample) => {
+                if sample.add(row) {
+                    Ok(())
+                } else {
+                    self.settle()
+                }
+            }
+            State::Reading { header } if self.columns.len() > 1 && header.cells().eq(row.cells()) => {
+                self.context.report("header-repeated", "", Some(row.number), || {
+                    Diagnostic::note("passed over a row that repeats the header")
+                });
+                Ok(())
+            }
+            State::Reading { .. } => self.record(row),
+            State::NoDublinCore => Ok(()),
+        }
+    }
+
+    /// Finds the header among the rows held so far, and reads those under it. The last call for any table.
+    pub(super) fn settle(&mut self) -> Result<()> {
+        let State::Sampling(sample) = &mut self.state else { return Ok(()) };
+        let sample = std::mem::take(sample);
+        let context = self.context;
+        let found = sample.header(&|cell| is_header(cell, &context));
+        let (above, rest) = sample.rows.split_at(found.map_or(0, |header| header.index));
+        self.state = State::NoDublinCore;
+        let Some((header, below)) = rest.split_first() else { return Ok(()) };
+        check_column_flags(header, &context)?;
+        if found.is_none() {
+            let headers = listed(header);
+            self.sink.no_dublin_core(&format!(
+                "no header has a Dublin Core name ({headers}); map one, as in --column 'Auteur=dc:creator'"
+            ));
+            return Ok(());
+        }
+        self.sink.no_records();
+        for row in above {
+            let is_caption = row.filled().count() == 1;
+            context.report(if is_caption { "caption-skipped" } else { "row-skipped" }, "", Some(row.number), || {
+                let message = format!("passed over a row above the header: {}", listed(row));
+                if is_caption { Diagnostic::note(message) } else { Diagnostic::warning(message) }
+            });
+        }
+        self.columns =
+            header.cells().enumerate().map(|(index, cell)| self.column(index, cell)).collect::<Result<_>>()?;
+        self.state = State::Reading { header: header.clone() };
+        below.iter().try_for_each(|row| self.row(row))
+    }
+
+    fn column(&self, index: usize, header: &str) -> Result<Column> {
+        if header.is_empty() {
+            let mut heading = Heading::parse(&format!("column {}", column_letters(index)), self.context.vocabulary);
+            heading.property.warning = None;
+            return Ok(Column { heading: Some(heading), role: Role::NoHeader });
+        }
+        let role = match &self.context.options.id_from {
+            Some(chosen) if is_same_name(chosen, header) => Role::ChosenId,
+            _ if is_id(mapped(header, &self.context).unwrap_or(header)) => Role::Id,
+            _ => Role::Values,
+        };
+        Ok(Column { heading: heading_of(header, &self.context)?, role })
+    }
+
+    fn record(&mut self, row: &Row) -> Result<()> {
+        let line = Some(row.number);
+        let separator = self.context.options.split.as_deref().unwrap_or(VALUE_SEPARATOR);
+        let first_byte = separator.bytes().next().unwrap_or_default();
+        let (mut name, mut chosen) = (None, None);
+        for (index, cell) in row.cells().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+            while self.columns.len() <= index {
+                self.columns.push(self.column(self.columns.len(), "")?);
+            }
+            let Column { heading, role } = &self.columns[index];
+            match role {
+                Role::Id if name.is_none() && is_iri(cell) => {
+                    name = Some(cell);
+                    continue;
+                }
+                Role::ChosenId => chosen = chosen.or(cell.split(separator).next()),
+                Role::NoHeader => self.report_no_header(index, line),
+                Role::Id | Role::Values => {}
+            }
+            let Some(heading) = heading else { continue };
+            let mut push = |text| push_under(&mut self.builder, heading, Written { text, line, ..Written::default() });
+            if heading.is_unsplit || memchr::memchr(first_byte, cell.as_bytes()).is_none() {
+                push(cell)?;
+            } else {
+                cell.split(separator).try_for_each(push)?;
+            }
+        }
+        if let Some(name) = name.filter(|_| self.builder.is_empty()) {
+            self.context.report("record-empty", "", line, || {
+                Diagnostic::warning(format!("passed over the row of <{name}>, which has no values"))
+            });
+        }
+        self.builder.finish(chosen.or(name), line, self.sink)
+    }
+
+    fn report_no_header(&self, index: usize, line: Option<u64>) {
+        let letters = column_letters(index);
+        self.context.report("cell-without-header", &letters, line, || {
+            Diagnostic::warning(format!("column {letters} has a value but no header; it is kept as a plain field"))
+                .with_help("add a header, or quote a cell that holds the separator: the row may have shifted")
+        });
+    }
+}
+
+fn check_column_flags(header: &Row, context: &Context<'_>) -> Result<()> {
+    let is_missing = |name: &&String| !header.filled().any(|cell| is_same_name(cell, name));
+    match context.options.columns.iter().map(|(name, _)| name).find(is_missing) {
+        Some(name) => Err(Error::usage(format!("--column names \"{name}\", which is not a header"))
+            .at(header.number, None)
+            .with_help(format!("the headers are {}", listed(header)))),
+        None => Ok(()),
+    }
+}
+
+/// The start of a row, for a message.
+fn listed(row: &Row) -> String {
+    const SHOWN: usize = 20;
+    let cells = row.filled().take(SHOWN).map(|cell| format!("{:?}", cell.chars().take(60).collect::<String>()));
+    cells.chain(row.filled().nth(SHOWN).map(|_| "...".into())).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,108 @@
+//! The cells of an Excel workbook, streamed: a sheet is never held as a grid.
+
+use std::borrow::Cow;
+
+use calamine::{DataRef, ExcelDateTime, Reader, Xlsx, XlsxError};
+
+use super::cell::{self, Shown};
+use super::row::{Row, column_letters};
+use super::workbook::{Package, Visit, Workbook, damaged, height_error};
+use crate::model::{Diagnostic, Result, limits};
+use crate::read::Context;
+
+/// The serial number of the day after 9999-12-31.
+const END_OF_DATES: f64 = 2_958_466.0;
+/// From here on, a spreadsheet replaces the last digits of what was typed with zeros.
+const FIRST_ROUNDED: f64 = 1e15;
+
+pub(super) fn open(package: Package) -> Result<Box<dyn Workbook>> {
+    Ok(Box::new(Xlsx::new(package).map_err(damaged)?))
+}
+
+impl Workbook for Xlsx<Package> {
+    fn scan(&mut self, only: Option<usize>, context: &Context<'_>, visit: Visit<'_>) -> Result<Vec<String>> {
+        let names = self.sheet_names();
+        for (sheet, name) in names.iter().enumerate().filter(|(sheet, _)| only.is_none_or(|only| only == *sheet)) {
+            scan_sheet(self, name, context, &mut |row| visit(sheet, row))?;
+        }
+        Ok(names)
+    }
+}
+
+fn scan_sheet(
+    workbook: &mut Xlsx<Package>,
+    name: &str,
+    context: &Context<'_>,
+    visit: &mut dyn FnMut(&Row) -> Result<bool>,
+) -> Result<()> {
+    let mut cells = match workbook.worksheet_cells_reader(name) {
+        Err(XlsxError::NotAWorksheet(_)) => return Ok(()),
+        cells => cells.map_err(damaged)?,
+    };
+    let mut row = Row::default();
+    while let Some((found, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+        let (number, column) = (u64::from(found.get_position().0) + 1, found.get_position().1 as usize);
+        if *found.get_value() == DataRef::Empty {
+            continue;
+        }
+        if number > limits::SHEET_ROWS as u64 {
+            return Err(height_error());
+        }
+        if number != row.number {
+            if !row.is_blank() && !visit(&row)? {
+                return Ok(());
+            }
+            row.restart(number);
+        }
+        if column < row.width() {
+            return Err(damaged("the cells of a row are out of order").at(number, None));
+        }
+        let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
+        let code = format.map_or("", |format| &format.format_code);
+        row.put(column, &text(found.get_value(), code, context, number, column))?;
+    }
+    if !row.is_blank() {
+        visit(&row)?;
+    }
+    Ok(())
+}
+
+fn text<'a>(value: &'a DataRef<'_>, code: &str, context: &Context<'_>, row: u64, column: usize) -> Cow<'a, str> {
+    match value {
+        DataRef::SharedString(text) => Cow::Borrowed(*text),
+        DataRef::String(text) | DataRef::DurationIso(text) => text.into(),
+        DataRef::Int(number) => number.to_string().into(),
+        DataRef::Float(number) => {
+            if number.abs() >= FIRST_ROUNDED {
+                context.report("number-rounded", "", Some(row), || {
+                    let cell = format!("{}{row}", column_letters(column));
+                    Diagnostic::warning(format!(
+                        "cell {cell} holds a number, of which a spreadsheet keeps only 15 digits"
+                    ))
+                    .with_help("format the column as text, and enter the value again")
+                });
+            }
+            cell::formatted_number(*number, code).into()
+        }
+        DataRef::Bool(is_true) => if *is_true { "TRUE" } else { "FALSE" }.into(),
+        DataRef::DateTime(moment) => date(moment, Shown::by_code(code)).into(),
+        DataRef::DateTimeIso(iso) => cell::date(iso, Shown::by_code(code)).into(),
+        DataRef::Error(error) => {
+            cell::report_error(context, row, column, &error.to_string());
+            "".into()
+        }
+        DataRef::Empty => "".into(),
+    }
+}
+
+fn date(moment: &ExcelDateTime, shown: Shown) -> String {
+    let days = moment.as_f64();
+    if moment.is_duration() || (0.0..1.0).contains(&days) && !shown.year {
+        return cell::clock(days);
+    }
+    if !(0.0..END_OF_DATES).contains(&days) {
+        return cell::number(days);
+    }
+    let (year, month, day, hour, minute, second, _) = moment.to_ymd_hms_milli();
+    cell::date(&format!("{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"), shown).to_owned()
+}

@@ -1,8 +1,0 @@
-//! HTML.
-
-use super::{Context, Destination, Writer};
-use crate::model::{Error, Result};
-
-pub(crate) fn open<'a>(_: Destination<'a>, _: Context<'a>) -> Result<Box<dyn Writer + 'a>> {
-    Err(Error::usage("this writer is not written yet"))
-}
