@@ -116,7 +116,7 @@ impl Syntax {
         let text = text.trim();
         match self {
             _ if text.is_empty() => Err("it is empty".into()),
-            Self::Dcsv => Ok(()),
+            Self::Dcsv => Dcsv::read(text).components().next().map(drop).ok_or_else(|| "it is empty".into()),
             Self::Period => Period::checked(Dcsv::read(text))?.check_limits(),
             Self::Point => place::POINT.check(&Dcsv::read(text)),
             Self::Box => place::BOX.check(&Dcsv::read(text)),

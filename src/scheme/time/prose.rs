@@ -103,18 +103,23 @@ fn day_in_words(text: &str, order: Option<DateOrder>) -> Result<Date, Unread> {
             return Err(Unread::NoDate);
         }
     }
+    if month.is_none() && !is_evenly_separated(&text) {
+        return Err(Unread::NoDate);
+    }
     let is_year = |number: &str| number.len() == 4;
+    // "4 May 05" has a year, but "10-12 May" has two days.
+    let is_month_inside = text.starts_with(char::is_numeric) && text.ends_with(char::is_numeric);
     let date = match (month.map(|month| month.to_string()), numbers.as_slice()) {
-        (None, &[year]) if is_year(year) && year == text => exact(year, &[]),
+        (None, &[year]) if is_year(year) => exact(year, &[]),
         (Some(month), &[year]) if is_year(year) => exact(year, &[&month]),
         (Some(month), &[year, day] | &[day, year]) if is_year(year) => exact(year, &[&month, day]),
-        (Some(month), &[first, last]) => match order {
+        (Some(month), &[first, last]) if is_month_inside => match order {
             Some(DateOrder::Ymd) => exact(first, &[&month, last]),
             Some(_) => exact(last, &[&month, first]),
             None => return Err(short_year(exact(last, &[&month, first]).or(exact(first, &[&month, last])))),
         },
         (None, &[month, year]) if is_year(year) => exact(year, &[month]),
-        // 2001/02 may be two years, but 2001/2 and 2015/02 are months.
+        // 2001/02 and 1998-9 may be two years, but 2015/02 is a month.
         (None, &[year, month]) if is_year(year) && !is_next_year(year, month) => exact(year, &[month]),
         (None, &[year, month, day]) if is_year(year) => exact(year, &[month, day]),
         (None, &[first, second, third]) => return three_numbers(first, second, third, order),
@@ -123,9 +128,15 @@ fn day_in_words(text: &str, order: Option<DateOrder>) -> Result<Date, Unread> {
     date.ok_or(Unread::NoDate)
 }
 
-/// Whether two digits could end a year that comes after `year`.
+/// Whether numbers have one mark between them throughout, unlike the two months in `2001-05/06`.
+fn is_evenly_separated(text: &str) -> bool {
+    let mut marks = text.split(|c: char| c.is_ascii_digit()).filter(|mark| !mark.is_empty()).map(str::trim);
+    marks.next().is_none_or(|first| matches!(first, "/" | "-" | ".") && marks.all(|mark| mark == first))
+}
+
+/// Whether one or two digits could end a year that comes after `year`.
 fn is_next_year(year: &str, digits: &str) -> bool {
-    digits.len() == 2 && year.get(2..).is_some_and(|ending| digits > ending)
+    digits.len() <= 2 && year.get(4 - digits.len()..).is_some_and(|ending| digits > ending)
 }
 
 fn three_numbers(first: &str, second: &str, third: &str, order: Option<DateOrder>) -> Result<Date, Unread> {

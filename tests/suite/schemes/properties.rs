@@ -3,8 +3,11 @@
 use std::fmt::{Debug, Display};
 use std::str::FromStr;
 
+use dcstore::rdf::Literal;
 use dcstore::scheme::{AgentDetail, BoundingBox, Cite, Date, Dcsv, Interval, Period, Point, Syntax};
 use fastrand::Rng;
+
+use crate::command::Scratch;
 
 /// Valid values of many schemes: changing them a little gets further into a parser than noise does.
 const SEEDS: &[&str] = &[
@@ -31,6 +34,9 @@ const SEEDS: &[&str] = &[
     "0095-4403(199502/03)21:3<12:WATIIB>2.0.TX;2-J",
     "94(410)\"19\"",
     "QA76.73",
+    "Tue, 1st März 2002 9:30 GMT",
+    "04/05/05",
+    "(1930–1939)",
 ];
 
 fn noise(rng: &mut Rng, longest: usize) -> String {
@@ -130,4 +136,17 @@ fn no_string_makes_a_parser_panic_and_whatever_is_read_is_read_back() {
         drop((Period::from_xml(&text), Point::from_xml(&text).map(|point| point.to_wkt())));
     }
     assert!(read.iter().all(|&count| count > 10), "some parser was hardly reached: {read:?}");
+}
+
+#[test]
+fn no_string_makes_normalizing_panic_or_lose_a_value() {
+    let mut rng = Rng::with_seed(5);
+    let statement = |number: usize| {
+        let (element, value) = (["date", "date", "language", "type"][number % 4], Literal::from(mutated(&mut rng)));
+        format!("<urn:r:{number}> <http://purl.org/dc/elements/1.1/{element}> {value} .\n")
+    };
+    let scratch = Scratch::new();
+    scratch.file("noise.nt", (0..4_000).map(statement).collect::<String>());
+    let written = scratch.ok(&["convert", "noise.nt", "--normalize", "--date-order", "dmy", "--to", "ntriples"]);
+    assert_eq!(written.lines().count(), 4_000);
 }

@@ -136,6 +136,11 @@ fn dates_that_w3cdtf_would_falsify_are_left() {
         "-1950",
         "1920-21",
         "2001/02",
+        "1998-9",
+        "2001-05/06",
+        "1-2/2001",
+        "10-12 May",
+        "1st 2002",
         "31 Feb 2002",
         "Jan-Feb 2002",
         "undated",
@@ -146,7 +151,7 @@ fn dates_that_w3cdtf_would_falsify_are_left() {
         "200108",
         "3 jui 2002",
     ];
-    assert_normalized("dc:date", &[], &values.map(|value| (value, ""))).says("kept as written (16 times)");
+    assert_normalized("dc:date", &[], &values.map(|value| (value, ""))).says("kept as written (21 times)");
 }
 
 #[test]
