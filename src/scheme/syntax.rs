@@ -84,7 +84,10 @@ impl Syntax {
         self.validate(text)?;
         let text = text.trim();
         let written = match self {
-            Self::W3cdtf | Self::Iso8601 => return Ok(text.parse::<Interval>()?.to_string()),
+            // A long year on its own displays with EDTF's Y, where ISO 8601 has a sign.
+            Self::W3cdtf | Self::Iso8601 => {
+                Ok(text.parse::<Interval>()?.to_string().replace("Y-", "-").replace('Y', "+"))
+            }
             Self::Dcsv | Self::Period | Self::Point | Self::Box | Self::Cite | Self::AgentDetail => {
                 Ok(Dcsv::read(text).to_string())
             }

@@ -177,7 +177,7 @@ mod tests {
             ("east=120; north=-20; units=m", AUSTRALIA),
             ("east=120 m; north=-20", AUSTRALIA),
             ("east=120; north=-20; projection=WGS 84 / UTM zone 55S", AUSTRALIA),
-            ("east=1; north=1; elevation=3; zunits=fathoms", "uplimit=400"),
+            ("east=1; north=1; elevation=3; zunits=fathoms", "east=1; north=1; elevation=3"),
             ("name=Perth", AUSTRALIA),
             ("start=Cambrian period; scheme=Geological timescale", "1930/1939"),
             ("start=2500; scheme=Ma", "1930/.."),

@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::calendar::{NANOS_PER_DAY, NANOS_PER_SECOND, civil, day_number, days_in_month};
 use super::date::{Date, Instant};
 use super::notation::{self, Notations};
-use super::parse::date;
+use super::parse::{YEAR_DIGITS, date};
 use crate::model::Error;
 use crate::scheme::refusal;
 
@@ -136,6 +136,9 @@ fn shifted(anchor: Date, duration: &str, direction: i64) -> Result<Date, String>
     let day = day_number(year, month.into(), day.min(days_in_month(year, month)));
     let in_day = from.rem_euclid(NANOS_PER_DAY) + i128::from(seconds * direction) * NANOS_PER_SECOND;
     let reached = Instant { clock: i128::from(day) * NANOS_PER_DAY + in_day, zone: anchor.offset_minutes() };
+    if reached.to_date().year.unsigned_abs() >= 10_u64.pow(YEAR_DIGITS as u32) {
+        return Err(format!("it reaches a year of more than {YEAR_DIGITS} digits"));
+    }
     if anchor.time.is_some() || seconds % 86_400 != 0 {
         return Ok(reached.to_date());
     }

@@ -7,7 +7,7 @@ use super::notation::{self, Notations};
 const SHAPE: &str = "it should look like 2001, 2001-08, 2001-08-07 or 2001-08-07T14:30:00Z";
 const TIME_SHAPE: &str = "the time should look like 14:30, 14:30:00 or 14:30:00.5, and then Z or +01:00";
 /// Enough for the age of the universe, and few enough that no sum of days overflows.
-const YEAR_DIGITS: usize = 12;
+pub(super) const YEAR_DIGITS: usize = 12;
 
 /// The date, and the notations that it uses.
 pub(super) fn date(text: &str) -> Result<(Date, Notations), String> {

@@ -33,7 +33,7 @@ fn the_dcsv_and_the_xml_form_of_each_example_agree() {
         ("Box", Syntax::Box, |xml| BoundingBox::from_xml(xml).unwrap().as_ref().clone(), 5),
     ];
     for (name, syntax, from_xml, count) in schemes {
-        let text = specification(&format!("ELEMENT {name}"), "## 5. References").replace("```", "");
+        let text = specification(&format!("<!ELEMENT   {name} "), "## 5. References").replace("```", "");
         let examples = text.split_once("## 4. Examples").unwrap().1;
         let pairs = captures(&format!(r"(?ms)^([a-z]+=[^<]*)(<{name}.*?</{name}>)"), examples);
         assert_eq!(pairs.len(), count, "{name}");
