@@ -211,7 +211,8 @@ impl<'a> Reading<'a> {
     }
 
     pub(super) fn pass_over(&self, name: &str) {
-        self.log.report("passed-over", "", || Diagnostic::note("passed over, as not metadata").at(name, None));
+        self.log
+            .report("passed-over", "", || Diagnostic::note("passed over, as not a file of Dublin Core").at(name, None));
     }
 
     /// Counts a file or folder that the inputs name more than once.

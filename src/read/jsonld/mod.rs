@@ -6,6 +6,7 @@
 mod pieces;
 mod terms;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
 use memchr::memmem;
@@ -60,7 +61,9 @@ impl Reader<'_> {
             }
         });
         let mut checker = Checker { context, piece, located: FxHashSet::default() };
-        while let Some(quad) = parser.next() {
+        // oxjsonld goes on after some errors with its state unbalanced, and can then panic before it reports them.
+        let gave_up = |_| Error::syntax("malformed JSON-LD: the keywords of an object contradict one another");
+        while let Some(quad) = catch_unwind(AssertUnwindSafe(|| parser.next())).map_err(gave_up)? {
             let quad = quad.map_err(|cause| syntax_error(&cause, missing.get(), piece))?;
             if !std::mem::replace(&mut self.has_prefixes, true) {
                 let mut prefixes: Vec<_> = parser.prefixes().filter(|(_, namespace)| is_iri(namespace)).collect();

@@ -72,6 +72,14 @@ fn malformed_or_truncated_json_gives_its_place() {
 }
 
 #[test]
+fn a_list_under_a_reverse_property_is_an_error() {
+    let context =
+        r#""@context": {"g": {"@id": "urn:x:g", "@container": "@graph"}, "j": {"@id": "urn:x:j", "@type": "@json"}}"#;
+    let text = format!(r#"{{{context}, "urn:x:p": 1, "@reverse": {{"g": {{"@list": "a"}}, "j": {{}}}}}}"#);
+    assert_eq!(read("a.jsonld", text).refused("malformed JSON-LD").kind(), ErrorKind::Syntax);
+}
+
+#[test]
 fn a_long_graph_is_streamed_with_its_context_its_name_and_its_labels() {
     let (expected, nodes) = long_graph();
     let text = format!("{{{CONTEXT},\n\"@graph\": [{{\"@id\": \"urn:x:g\",\n\"@graph\": [\n{nodes}]}}]}}");
