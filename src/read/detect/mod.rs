@@ -3,6 +3,8 @@
 mod markup;
 mod text;
 
+use super::json::looks_like_record;
+use super::table::looks_like_table;
 use super::{Context, Document};
 use crate::Format;
 use crate::model::Result;
@@ -74,7 +76,13 @@ pub(super) fn root_is(document: &mut Document<'_>, name: &str, context: &Context
     Ok(markup::root(&sample).is_some_and(|root| root.name == name.as_bytes()))
 }
 
-pub(super) fn content(document: &mut Document<'_>, hint: Option<Format>, context: &Context<'_>) -> Result<Content> {
+/// `is_named` says that the user asked for this very file, so that it needs less evidence of holding records.
+pub(super) fn content(
+    document: &mut Document<'_>,
+    hint: Option<Format>,
+    is_named: bool,
+    context: &Context<'_>,
+) -> Result<Content> {
     if let Some(content) = signature(document.peek(PACKING_BYTES)?, &context.origin.name) {
         return Ok(content);
     }
@@ -93,7 +101,17 @@ pub(super) fn content(document: &mut Document<'_>, hint: Option<Format>, context
     if controls > 2 && controls * 32 > head.len() && !text::starts_with_statement(sample) {
         return Ok(Content::Binary("a binary file"));
     }
-    Ok(text::format(sample, is_whole, hint, context).or(hint).map_or(Content::Unknown, Content::Text))
+    Ok(match text::format(sample, is_whole, hint, context).or(hint) {
+        Some(Format::Json) if !is_named && !looks_like_record(&String::from_utf8_lossy(sample), context) => {
+            Content::Unknown
+        }
+        Some(Format::Csv | Format::Tsv)
+            if !is_named && !looks_like_table(&String::from_utf8_lossy(sample), context) =>
+        {
+            Content::Unknown
+        }
+        format => format.map_or(Content::Unknown, Content::Text),
+    })
 }
 
 fn signature(head: &[u8], name: &str) -> Option<Content> {

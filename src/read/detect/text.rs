@@ -5,17 +5,16 @@ use oxttl::NQuadsParser;
 
 use crate::Format;
 use crate::read::Context;
+use crate::read::kev::looks_like_kev;
+use crate::read::table::looks_like_table;
 
-/// Lines in which a table's header is looked for, as a title may stand above it.
-const HEADER_LINES: usize = 20;
-
+/// `None` leaves it to the extension, which is better evidence than a line that could be a table's header.
 pub(super) fn format(sample: &[u8], is_whole: bool, hint: Option<Format>, context: &Context<'_>) -> Option<Format> {
-    json(sample, hint).or_else(|| rdf(sample, is_whole, hint)).or_else(|| match hint {
-        Some(Format::Csv | Format::Tsv | Format::Kev) => hint,
-        _ => {
-            let text = String::from_utf8_lossy(sample);
-            is_kev(&text, context).then_some(Format::Kev).or_else(|| table(&text, context))
-        }
+    json(sample, hint).or_else(|| rdf(sample, is_whole, hint)).or_else(|| match &*String::from_utf8_lossy(sample) {
+        _ if hint.is_some() => None,
+        text if text.contains("\n@prefix ") => Some(Format::TriG),
+        text if looks_like_kev(text) => Some(Format::Kev),
+        text => looks_like_table(text, context).then_some(Format::Csv),
     })
 }
 
@@ -83,38 +82,4 @@ fn rdf(sample: &[u8], is_whole: bool, hint: Option<Format>) -> Option<Format> {
     let mut quads = NQuadsParser::new().lenient().for_slice(&sample[..end]).take(200);
     let is_line_based = quads.all(|quad| quad.is_ok_and(|quad| is_absolute(&quad)));
     Some(if is_line_based && !has_directive { Format::NQuads } else { Format::TriG })
-}
-
-fn is_kev(text: &str, context: &Context<'_>) -> bool {
-    let Some(line) = text.split(['\n', '\r']).find(|line| !line.trim().is_empty() && !line.starts_with('#')) else {
-        return false;
-    };
-    let pairs = || line.split(['&', '?']).map(|pair| pair.trim_start_matches("amp;")).filter(|pair| !pair.is_empty());
-    let keys = || pairs().filter_map(|pair| Some(pair.split_once('=')?.0));
-    let is_open_url = |key: &str| matches!(key, "ctx_ver" | "url_ver" | "rft_val_fmt") || key.starts_with("rft.");
-    let is_bare_matrix = line.contains('&')
-        && keys().count() == pairs().count()
-        && keys().take(8).any(|key| context.vocabulary.property_named(key).is_some());
-    keys().any(is_open_url) || is_bare_matrix
-}
-
-/// A table is known by a header with two Dublin Core names in it, or one that has a prefix.
-fn table(text: &str, context: &Context<'_>) -> Option<Format> {
-    let weight = |cell: &str| {
-        let cell = cell.trim().trim_matches('"');
-        let name = cell.split('[').next().unwrap_or(cell).trim();
-        if context.options.columns.iter().any(|(header, _)| header.eq_ignore_ascii_case(cell)) {
-            2
-        } else if name.is_empty() || name.len() > 60 || name.contains('/') && !name.contains("purl.org/dc") {
-            0
-        } else {
-            let has_prefix = name.get(..2).is_some_and(|start| start.eq_ignore_ascii_case("dc")) && !name.contains(' ');
-            context.vocabulary.property_named(name).map_or(0, |_| if has_prefix { 2 } else { 1 })
-        }
-    };
-    text.split(['\n', '\r']).filter(|line| !line.is_empty()).take(HEADER_LINES).find_map(|line| {
-        let is_header = |separator: &char| line.split(*separator).take(256).map(weight).sum::<u32>() >= 2;
-        let separator = [',', ';', '\t', '|'].into_iter().find(is_header)?;
-        Some(if separator == '\t' { Format::Tsv } else { Format::Csv })
-    })
 }

@@ -122,7 +122,7 @@ impl<'a> Reading<'a> {
         let context = self.context(&entry.origin);
         let content = match self.options.format {
             Some(format) if entry.is_named => Content::Text(format),
-            given => match (detect::content(&mut document, entry.hint, &context)?, given) {
+            given => match (detect::content(&mut document, entry.hint, entry.is_named, &context)?, given) {
                 (Content::Text(_) | Content::Unknown, Some(format)) => Content::Text(format),
                 (content, _) => content,
             },
@@ -185,6 +185,8 @@ impl<'a> Reading<'a> {
             self.pass_over(&entry.origin.name);
         } else if !is_kept || found.has_records && !found.has_dublin_core {
             context.report("no-dublin-core", &entry.origin.name, None, || Diagnostic::warning(message()));
+        } else if !found.has_records && !found.has_quads && !found.is_answer {
+            context.report("rdf-empty", "", None, || Diagnostic::note("the file holds no statements"));
         } else if found.has_quads && !found.has_dublin_core {
             context.report("rdf-without-dublin-core", "", None, || {
                 Diagnostic::note("the file holds RDF, but no Dublin Core")

@@ -23,6 +23,16 @@ const KEYWORDS: &str = "base container context direction graph id import include
 pub(super) struct Piece {
     pub text: Vec<u8>,
     pub line: u64,
+    /// Bytes at its start that only open again what an earlier piece had open.
+    reopened: usize,
+}
+
+impl Piece {
+    /// The line on which its own text starts.
+    pub(super) fn first_line(&self) -> u64 {
+        let own = &self.text[self.reopened..];
+        self.line + count_lines(&own[..own.len() - own.trim_ascii_start().len()])
+    }
 }
 
 /// An object or an array that is open.
@@ -53,6 +63,8 @@ struct Cutter<'a> {
     piece: Piece,
     open: Vec<Open>,
     line: u64,
+    /// Whether to cut at every chance.
+    is_eager: bool,
     /// Commas in the piece.
     values: usize,
     /// Where the last string lies in the piece, without its quotes.
@@ -63,11 +75,27 @@ struct Cutter<'a> {
 
 impl<'a> Pieces<'a> {
     pub(super) fn new(source: Box<dyn BufRead + 'a>, context: &'a Context<'a>) -> Self {
-        let piece = Piece { text: Vec::new(), line: 1 };
+        let piece = Piece { text: Vec::new(), line: 1, reopened: 0 };
         let (open, string) = (Vec::new(), 0..0);
-        let cutter =
-            Cutter { context, piece, open, line: 1, values: 0, string, is_in_string: false, is_escaped: false };
+        let cutter = Cutter {
+            context,
+            piece,
+            open,
+            line: 1,
+            is_eager: false,
+            values: 0,
+            string,
+            is_in_string: false,
+            is_escaped: false,
+        };
         Self { source, cutter }
+    }
+
+    /// The smallest pieces that a piece can be cut into.
+    pub(super) fn within(piece: &'a Piece, context: &'a Context<'a>) -> Self {
+        let mut pieces = Self::new(Box::new(piece.text.as_slice()), context);
+        (pieces.cutter.line, pieces.cutter.is_eager) = (piece.line, true);
+        pieces
     }
 
     /// The next piece. Several documents in one file, as in JSON Lines, come one by one.
@@ -146,10 +174,13 @@ impl Cutter<'_> {
                 }
                 if self.open.is_empty() || closed.is_some_and(|closed| closed.is_object != (byte == b'}')) {
                     self.values = 0;
-                    return Ok(Some(std::mem::replace(&mut self.piece, Piece { text: Vec::new(), line: self.line })));
+                    return Ok(Some(std::mem::replace(
+                        &mut self.piece,
+                        Piece { text: Vec::new(), line: self.line, reopened: 0 },
+                    )));
                 }
             }
-            b',' if length > PIECE_BYTES && self.can_cut() => return Ok(Some(self.cut())),
+            b',' if (length > PIECE_BYTES || self.is_eager) && self.can_cut() => return Ok(Some(self.cut())),
             b',' if self.values == limits::RECORD_STATEMENTS => {
                 return Err(too_big("the number of values in a JSON-LD object", limits::RECORD_STATEMENTS));
             }
@@ -220,7 +251,8 @@ impl Cutter<'_> {
     /// Whether the comma that was just taken parts two items of a graph, and the piece is mostly new text.
     fn can_cut(&self) -> bool {
         self.open.last().is_some_and(|array| array.can_cut && !array.is_object)
-            && self.openings().map(|opening| opening.len()).sum::<usize>() * 2 < self.piece.text.len()
+            && (self.is_eager
+                || self.openings().map(|opening| opening.len()).sum::<usize>() * 2 < self.piece.text.len())
     }
 
     /// For each open array its bracket, and for each open object its text up to its `@graph`.
@@ -233,13 +265,14 @@ impl Cutter<'_> {
 
     fn cut(&mut self) -> Piece {
         let openings: Vec<_> = self.openings().collect();
-        let mut next = Piece { text: Vec::with_capacity(PIECE_BYTES * 2), line: self.line };
+        let mut next = Piece { text: Vec::new(), line: self.line, reopened: 0 };
         for (open, opening) in self.open.iter_mut().zip(openings) {
             (open.start, open.was_cut) = (next.text.len(), true);
             // On one line, so that the lines after it keep their numbers.
             let bytes = self.piece.text[opening].iter();
             next.text.extend(bytes.map(|byte| if matches!(byte, b'\n' | b'\r') { b' ' } else { *byte }));
         }
+        next.reopened = next.text.len();
         self.piece.text.pop();
         self.piece.text.extend(self.open.iter().rev().map(|open| if open.is_object { b'}' } else { b']' }));
         (self.values, self.string) = (0, 0..0);

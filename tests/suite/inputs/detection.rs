@@ -67,6 +67,13 @@ fn content_wins_over_a_wrong_extension() {
 }
 
 #[test]
+fn damaged_turtle_is_not_taken_for_a_table() {
+    let text =
+        "oops\n@prefix dc: <http://purl.org/dc/elements/1.1/> .\n<urn:x:1>\n\tdc:title\t'a' ;\n\tdc:creator\t'b' .\n";
+    ["a.ttl", "download"].into_iter().for_each(|name| _ = read(name, text).refused(&format!("{name}:1:1: ")));
+}
+
+#[test]
 fn the_from_option_wins_over_content() {
     read_with("a.xml", xml_record("Tides", ""), |options| options.format = Some(Format::NTriples)).refused("a.xml:1:");
 }
@@ -99,8 +106,6 @@ fn rdf_with_no_dublin_core_gets_only_a_note() {
 #[test]
 fn an_empty_rdf_file_is_simply_no_records() {
     for (name, text) in [("a.ttl", ""), ("a.nt", "# nothing\n"), ("a.jsonld", "[]"), ("a.rdf", "")] {
-        let outcome = read(name, text);
-        assert_eq!(outcome.said, [], "{name}");
-        assert_eq!(outcome.clean(), "");
+        assert_eq!(read(name, text).clean(), "");
     }
 }

@@ -12,8 +12,9 @@ fn a_folder_is_read_in_order_and_what_is_not_metadata_is_counted() {
     }
     scratch.file("in/dcstore.db/data.mdb", "").file("in/cover.png", b"\x89PNG\r\n").file("in/notes.txt", "Call Bo.");
     scratch.file("in/menu.xml", "<menu><soup>Leek</soup></menu>").file("in/index.html", "<html><p>Hello");
+    scratch.file("in/package.json", r#"{"name": "a", "description": "b"}"#).file("in/costs.csv", "Date,Sum\n2001,4\n");
     let ran = scratch.run(&["convert", "in", "--to", "ntriples", "--strict"]).exits(0).says("passed over");
-    assert_eq!(titles(&ran.says("(10 times)").stdout), ["a", "b", "c"]);
+    assert_eq!(titles(&ran.says("(12 times)").stdout), ["a", "b", "c"]);
 }
 
 #[test]

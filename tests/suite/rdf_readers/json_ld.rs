@@ -80,6 +80,12 @@ fn a_list_under_a_reverse_property_is_an_error() {
 }
 
 #[test]
+fn a_broken_rule_of_json_ld_gives_the_line_of_its_node() {
+    let text = format!("{{{CONTEXT}, \"@graph\": [\n{{\"title\": 1}},\n\n{{\"@id\": 2}},\n{{\"title\": 3}}]}}");
+    read("a.jsonld", text).refused("a.jsonld:4: malformed JSON-LD");
+}
+
+#[test]
 fn a_long_graph_is_streamed_with_its_context_its_name_and_its_labels() {
     let (expected, nodes) = long_graph();
     let text = format!("{{{CONTEXT},\n\"@graph\": [{{\"@id\": \"urn:x:g\",\n\"@graph\": [\n{nodes}]}}]}}");
