@@ -48,9 +48,10 @@ fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     lines.filter(|line| !line.is_empty() && !line.starts_with(b"#"))
 }
 
-/// Whether the first line is an IRI followed by nothing, a predicate or a graph, with no end tag.
+/// Whether the first line starts with an IRI in angle brackets, and not with a tag.
 pub(super) fn starts_with_statement(sample: &[u8]) -> bool {
     let Some(line) = lines(sample).next() else { return false };
+    let line = line.strip_prefix(b"{").unwrap_or(line).trim_ascii_start();
     let mut parts = line.splitn(2, |byte| *byte == b'>');
     let (Some([b'<', iri @ ..]), Some(rest)) = (parts.next(), parts.next()) else { return false };
     let is_tag = iri.contains(&b'"') || iri.contains(&b'\'') && iri.contains(&b'=');
@@ -67,7 +68,7 @@ fn rdf(sample: &[u8], is_whole: bool, hint: Option<Format>) -> Option<Format> {
         || first.starts_with(b"@base")
         || first.eq_ignore_ascii_case(b"prefix") && second.contains(&b':')
         || (first.eq_ignore_ascii_case(b"base") || first.eq_ignore_ascii_case(b"graph")) && second.starts_with(b"<");
-    let has_node = matches!(first, b"[" | b"[]" | b"{") && second.starts_with(b"<");
+    let has_node = matches!(first, b"[" | b"[]") && second.starts_with(b"<");
     if !(has_directive || has_node || first.starts_with(b"_:") || starts_with_statement(sample)) {
         return None;
     }
