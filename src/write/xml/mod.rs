@@ -9,8 +9,9 @@ mod schema;
 use qualified::Qualified;
 
 use super::buffer::{Buffer, push};
+use super::flat::Fitter;
 use super::{Context, Destination, Writer, escape};
-use crate::model::{Description, Diagnostic, Log, Result, Statement, ns};
+use crate::model::{Description, Diagnostic, Result, Statement, ns};
 
 const DECLARATION: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 /// The protocol demands dates that a file does not have. A fixed one keeps the output the same from run to run.
@@ -27,9 +28,9 @@ const OAI_DC: &str = r#"<oai_dc:dc xmlns:oai_dc="http://www.openarchives.org/OAI
 
 struct Records<'a> {
     out: Buffer<'a>,
-    log: &'a Log,
+    fitter: Fitter<'a>,
     /// `None` for `oai-dc`.
-    qualified: Option<Qualified<'a>>,
+    qualified: Option<Qualified>,
     state: State,
 }
 
@@ -42,20 +43,16 @@ enum State {
 }
 
 pub(crate) fn open_qualified<'a>(destination: Destination<'a>, context: Context<'a>) -> Result<Box<dyn Writer + 'a>> {
-    open(destination, context, Some(Qualified::new(context)))
+    open(destination, context, Some(Qualified::new()))
 }
 
 pub(crate) fn open_oai_dc<'a>(destination: Destination<'a>, context: Context<'a>) -> Result<Box<dyn Writer + 'a>> {
     open(destination, context, None)
 }
 
-fn open<'a>(
-    to: Destination<'a>,
-    context: Context<'a>,
-    qualified: Option<Qualified<'a>>,
-) -> Result<Box<dyn Writer + 'a>> {
+fn open<'a>(to: Destination<'a>, context: Context<'a>, qualified: Option<Qualified>) -> Result<Box<dyn Writer + 'a>> {
     let state = if context.options.fragment { State::Fragments } else { State::Empty };
-    Ok(Box::new(Records { out: Buffer::new(to)?, log: context.log, qualified, state }))
+    Ok(Box::new(Records { out: Buffer::new(to)?, fitter: Fitter::new(context), qualified, state }))
 }
 
 impl Records<'_> {
@@ -73,7 +70,7 @@ impl Records<'_> {
 
     fn listed(&mut self, record: &Description) {
         self.out.text.push_str("<record>\n<header><identifier>");
-        escape::xml_text(&mut self.out.text, record.iri().unwrap_or_default());
+        escape::xml_text(&mut self.out.text, self.fitter.name(record).unwrap_or_default());
         self.out.text.push_str("</identifier><datestamp>1970-01-01</datestamp></header>\n<metadata>\n");
         self.element(record, false);
         self.out.text.push_str("</metadata>\n</record>\n");
@@ -81,23 +78,22 @@ impl Records<'_> {
 
     fn element(&mut self, record: &Description, is_root: bool) {
         let out = &mut self.out.text;
-        let report = Report { log: self.log, record };
         if let Some(qualified) = &mut self.qualified {
-            return qualified.write(out, report, is_root);
+            return qualified.write(out, &mut self.fitter, record, is_root);
         }
         out.push_str(OAI_DC);
-        for Statement { property, value } in &record.statements {
-            let property = property.as_str();
-            let Some((element, value)) = property.strip_prefix(ns::DC).zip(value.as_flat()) else {
-                report.loss("property-dropped", property, "left out, as oai_dc holds only the 15 elements");
+        for statement in &record.statements {
+            let Some(element) = statement.property.as_str().strip_prefix(ns::DC) else {
+                self.fitter.report("property-dropped", record, statement, "holds only the 15 elements");
                 continue;
             };
+            let Some(value) = self.fitter.value(record, statement) else { continue };
             push!(out, "  <dc:", element);
             if let Some(language) = value.language {
                 push!(out, " xml:lang=\"", language, "\"");
             }
             out.push('>');
-            report.text(out, property, value.text);
+            text(out, &self.fitter, record, statement, value.text);
             push!(out, "</dc:", element, ">\n");
         }
         out.push_str("</oai_dc:dc>\n");
@@ -110,7 +106,7 @@ impl Writer for Records<'_> {
             State::Fragments => {
                 self.state = State::Fragments;
                 if record.iri().is_some() {
-                    self.log.report("name-dropped", "", || {
+                    self.fitter.context.log.report("name-dropped", "", || {
                         Diagnostic::note("a fragment has no place for the record's name").in_record(record.iri())
                     });
                 }
@@ -144,7 +140,7 @@ impl Writer for Records<'_> {
             State::Holding(record) => {
                 self.out.text.push_str(DECLARATION);
                 // An instruction has no escapes, and needs none: an IRI holds neither `"` nor `>`.
-                if let Some(iri) = record.iri() {
+                if let Some(iri) = self.fitter.name(&record) {
                     push!(&mut self.out.text, "<?dcstore record=\"", iri, "\"?>\n");
                 }
                 self.element(&record, true);
@@ -155,27 +151,10 @@ impl Writer for Records<'_> {
     }
 }
 
-/// Logs what one record loses.
-#[derive(Clone, Copy)]
-struct Report<'a> {
-    log: &'a Log,
-    record: &'a Description,
-}
-
-impl Report<'_> {
-    fn loss(self, code: &'static str, property: &str, what: impl std::fmt::Display) {
-        self.log.report(code, property, || {
-            Diagnostic::warning(format!("{}: {what}", ns::compact(property)))
-                .in_record(self.record.iri())
-                .with_help("an RDF syntax such as turtle holds everything")
-        });
-    }
-
-    /// Appends a value's text, and reports a character that XML cannot hold.
-    fn text(self, out: &mut String, property: &str, text: &str) {
-        if let Some(forbidden) = escape::xml_text(out, text) {
-            let code = u32::from(forbidden);
-            self.loss("character-replaced", property, format_args!("replaced U+{code:04X}, which XML forbids"));
-        }
+/// Appends a value's text, and reports a character that XML cannot hold.
+fn text(out: &mut String, fitter: &Fitter<'_>, record: &Description, statement: &Statement, text: &str) {
+    if let Some(forbidden) = escape::xml_text(out, text) {
+        let what = format_args!("cannot hold the character U+{:04X}, so it was replaced", u32::from(forbidden));
+        fitter.report("character-replaced", record, statement, what);
     }
 }

@@ -8,7 +8,6 @@ const TYPES: &str = "Collection Dataset Event Image MovingImage StillImage Inter
 
 /// Whether `text` is valid under the type of this name in `dcterms.xsd`.
 pub(super) fn accepts(scheme: &str, text: &str) -> bool {
-    let text = text.trim_matches([' ', '\t', '\r', '\n']);
     match scheme {
         // Narrower than W3CDTF itself, which allows a time without seconds. XML Schema 1.0 has no year zero.
         "W3CDTF" => {

@@ -43,9 +43,7 @@ fn holds(format: Format) -> Needs {
 /// A property, its values in Turtle, and what they need.
 fn statement(rng: &mut Rng, format: Format) -> (&'static str, String, Needs) {
     let is_rdfxml = format == Format::RdfXml;
-    // Readers trim values, by design.
-    let mut awkward =
-        || Literal::from(random::text(rng, is_rdfxml).trim_matches(|c: char| c.is_whitespace())).to_string();
+    let mut awkward = || Literal::from(random::text(rng, is_rdfxml)).to_string();
     let (first, second) = (awkward(), awkward());
     let plain = r#""Zola, \"É.\" <b> & 50% + c=d; 日本", "007", "=1+2""#;
     let (values, needs) = match rng.u8(..16) {

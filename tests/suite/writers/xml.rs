@@ -9,7 +9,7 @@ use super::{PREFIXES, convert, try_convert, written};
 use crate::command::{Ran, Scratch, shared};
 
 /// DCMI's own terms only, with values that its schema takes and values that it refuses.
-const RECORD: &str = r#"<oai:x:1> dc:title "A < B & C\r\n\u000B"@en-gb ; dcterms:alternative "]]>" ;
+const RECORD: &str = r#"<oai:x:1> dc:title "A < B & C\r\n\u000BD"@en-gb ; dcterms:alternative "]]>" ;
     dcterms:issued "1999"^^dcterms:W3CDTF, "1999-02"^^dcterms:W3CDTF, "1999-02-03T04:05:06Z"^^dcterms:W3CDTF ;
     dcterms:created "circa 1900"^^dcterms:W3CDTF, "1999-02-30"^^dcterms:W3CDTF, "1999-02-03T04:05Z"^^dcterms:W3CDTF ;
     dc:subject [ dcam:memberOf dcterms:LCSH ; rdf:value "Cats"@en ] ;
@@ -55,7 +55,8 @@ fn each_loss_is_reported_and_the_text_is_kept() {
         (r#"dc:date "circa 1900"^^dcterms:W3CDTF"#, "scheme-dropped", "<dc:date>circa 1900<"),
         (r#"dc:date "x"^^<http://example.org/1>"#, "scheme-dropped", "<dc:date>x<"),
         (r#"dc:subject [ dcam:memberOf dcterms:LCSH ; rdf:value "Cats"@en ]"#, "language-dropped", "LCSH\">Cats<"),
-        (r#"dc:subject "Cats"^^dcterms:LCSH"#, "scheme-kind-lost", "LCSH\">Cats<"),
+        (r#"dc:subject "Cats"^^dcterms:LCSH"#, "scheme-changed", "LCSH\">Cats<"),
+        (r#"dc:title " T ""#, "space-trimmed", ">T<"),
         (r#"dc:title "T" ; <http://example.org/1> "x""#, "property-dropped", ">T<"),
     ] {
         let (xml, losses) = with_losses(&format!("<x:s> {statement} ."));
