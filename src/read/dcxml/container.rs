@@ -10,7 +10,7 @@ use crate::read::xml::{Name, Parser, Space, is_blank};
 
 /// The names that schemas give to the container of one Dublin Core record.
 const RECORD_NAMES: &[&str] =
-    &["dc", "qualifieddc", "simpledc", "dublincore", "dublin_core", "oai_dc", "qdc", "nsdl_dc", "dim"];
+    &["dc", "qualifieddc", "simpledc", "dublincore", "dublin_core", "oai_dc", "qdc", "nsdl_dc"];
 /// Names that often hold one record, but not always in Dublin Core.
 const LIKELY_NAMES: &[&str] = &["record", "metadata"];
 /// Attributes of a container that say how it is written, not what it describes.
@@ -23,7 +23,7 @@ pub(super) struct Container {
     pub start: Mark,
     /// It has a child that is a Dublin Core value.
     pub has_terms: bool,
-    /// It is surely a record, so structures inside it are parts of it and not records of their own.
+    /// Its name or its place says that it is a record, so structures inside it are parts of it.
     is_record: bool,
     /// It grew past the limits on a record, and its values were let go.
     is_too_large: bool,
@@ -65,7 +65,7 @@ impl Reader<'_, '_> {
             self.marked_up_value(xml, name)
         } else if self.is_group(name, &first) {
             self.children(xml, name, Some(first), parent)
-        } else if parent.is_record && !may_be_record {
+        } else if parent.is_record && (parent.has_terms || self.offered.is_some()) && !may_be_record {
             xml.skip()?;
             while xml.next_child()?.is_some() {
                 xml.skip()?;
@@ -172,8 +172,11 @@ impl Reader<'_, '_> {
         let mut fields = self.pending.fields[this.start.fields..].iter();
         let first_value = fields.find(|field| !field.text.is_empty()).map(|field| (field.name.clone(), field.line));
         let first_loss = self.pending.losses.get(this.start.losses).map(|loss| (loss.name.clone(), loss.line));
-        let is_record = this.has_terms || (!is_wrapper && first_value.is_some() && self.is_bare_record(xml, this));
+        let has_values = first_value.is_some();
         let content = first_value.or(first_loss);
+        let is_record = this.has_terms
+            || (!is_wrapper && content.is_some() && this.is_record)
+            || (!is_wrapper && has_values && self.is_bare_record(xml, this));
         if is_record {
             if this.is_too_large {
                 return Err(too_large(line));
@@ -204,9 +207,7 @@ impl Reader<'_, '_> {
     /// `<title>`, so the less that the element's own name says, the more its children must.
     fn is_bare_record(&self, xml: &Parser<'_>, this: &Container) -> bool {
         let (name, fields) = (xml.name(), &self.pending.fields[this.start.fields..]);
-        if is_named(name, RECORD_NAMES) {
-            return true;
-        }
+
         let is_likely = is_named(name, LIKELY_NAMES);
         if !is_likely && xml.depth() > GUESS_DEPTH {
             return false;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_128;
 
 use super::Reader;
 use super::container::{Container, too_large};
@@ -22,19 +23,23 @@ const RESERVED: &[(&str, &str)] = &[
     ("rendition", "http://www.idpf.org/vocab/rendition/#"),
 ];
 
+/// The elements that may not have an `xml:lang` (EPUB 3.3, section 5.3.7), and the date that every package has. The
+/// language of the package does not apply to them.
+const LANGUAGE_FREE: &[&str] = &["date", "format", "identifier", "language", "source", "type", "dcterms:modified"];
+
 /// What is known of one package's metadata besides its values.
 #[derive(Default)]
 struct Package {
     prefixes: FxHashMap<String, String>,
-    /// The place among the pending fields of each value that has an `id`.
-    ids: FxHashMap<String, usize>,
+    /// The place among the pending fields of each value that has an `id`, by the hash of that.
+    ids: FxHashMap<u128, usize>,
     refinements: Vec<Refinement>,
     /// The relator codes of each value, by its place.
     roles: FxHashMap<usize, Vec<String>>,
 }
 
 struct Refinement {
-    id: String,
+    id: Range<usize>,
     property: String,
     value: Range<usize>,
     /// The list that the value is a code in.
@@ -78,7 +83,8 @@ impl Reader<'_, '_> {
             let (place, text) = (self.pending.fields.len(), self.content(xml)?);
             if let Some(id) = xml.attribute("refines") {
                 let property = excerpt(xml.attribute("property").or(xml.attribute("rel")).unwrap_or_default());
-                let (id, scheme) = (id.trim_start_matches('#').to_owned(), xml.attribute("scheme").map(excerpt));
+                let (id, scheme) =
+                    (self.pending.keep(id.trim_start_matches('#')), xml.attribute("scheme").map(excerpt));
                 package.refinements.push(Refinement { id, property, value: text, scheme, line: xml.line() });
                 if package.refinements.len() > limits::RECORD_STATEMENTS {
                     return Err(too_large(xml.line()));
@@ -91,8 +97,13 @@ impl Reader<'_, '_> {
                 self.value_with(xml, text, property, &["role", "event"]);
                 package.roles.extend(xml.attribute("role").map(|role| (place, vec![role.to_owned()])));
             }
-            if let Some(id) = xml.attribute("id").filter(|_| self.pending.fields.len() > place) {
-                package.ids.insert(id.to_owned(), place);
+            if let Some(field) = self.pending.fields.get_mut(place) {
+                package.ids.extend(xml.attribute("id").map(|id| (xxh3_128(id.as_bytes()), place)));
+                let kind = xml.attribute("property").unwrap_or(name.local());
+                if LANGUAGE_FREE.contains(&kind) && xml.attribute("lang").is_none() {
+                    field.language = 0..0;
+                }
+                field.is_link |= kind == "rdf:type" && is_iri(&self.pending.text[field.text.clone()]);
             }
             self.bound(record, xml.line())?;
         }
@@ -135,7 +146,11 @@ impl Reader<'_, '_> {
 
     fn refine(&mut self, refinement: &Refinement, package: &mut Package) {
         let Refinement { id, property, value, scheme, line } = refinement;
-        let target = package.ids.get(id).and_then(|&place| Some((place, self.pending.fields.get_mut(place)?)));
+        let id = &self.pending.text[id.clone()];
+        let target = package
+            .ids
+            .get(&xxh3_128(id.as_bytes()))
+            .and_then(|&place| Some((place, self.pending.fields.get_mut(place)?)));
         match (property.as_str(), target) {
             ("role", Some((place, _))) if scheme.as_deref().is_none_or(|scheme| scheme == "marc:relators") => {
                 package.roles.entry(place).or_default().push(self.pending.text[value.clone()].to_owned());

@@ -110,4 +110,8 @@ impl Sink for Versioned<'_> {
     fn no_records(&mut self) {
         self.sink.no_records();
     }
+
+    fn no_dublin_core(&mut self, why: &str) {
+        self.sink.no_dublin_core(why);
+    }
 }

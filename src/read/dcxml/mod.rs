@@ -42,7 +42,9 @@ pub(super) fn read_from(
 ) -> Result<()> {
     let mut reader = Reader { blank_nodes, ..Reader::new(context, sink) };
     reader.roots(xml, root)?;
-    if reader.is_answer && reader.records == 0 && reader.unread == 0 {
+    if reader.records == 0 && reader.unread > 0 {
+        reader.sink.no_dublin_core("its records are empty or in another format");
+    } else if reader.records == 0 && reader.is_answer {
         reader.sink.no_records();
     }
     Ok(())

@@ -6,7 +6,8 @@ use super::Reader;
 use super::container::Container;
 use super::pending::Part;
 use crate::model::{Diagnostic, Error, ErrorKind, Result};
-use crate::read::xml::{Name, Parser, excerpt};
+use crate::read::repair::excerpt;
+use crate::read::xml::{Name, Parser};
 use crate::read::{Context, Document, Sink};
 
 /// Errors, formats and sets that are kept of one response.
@@ -95,9 +96,17 @@ impl Reader<'_, '_> {
                 .with_help("the repository sent no records; ask it again with other arguments")
                 .at(*line, None));
         }
+        if let Some(verb @ ("Identify" | "ListIdentifiers" | "ListMetadataFormats" | "ListSets")) =
+            envelope.verb.as_deref()
+        {
+            self.context.report("oai-no-records", verb, None, || {
+                Diagnostic::note(format!("this is an OAI-PMH {verb} response, which holds no records"))
+            });
+        }
         if let (Some(token), Some(resumption)) = (envelope.token(), &envelope.resumption) {
             self.context.report("oai-list-continues", "", Some(resumption.line), || {
                 let size = resumption.complete_list_size.map(|size| format!(" of {size}")).unwrap_or_default();
+
                 let token = excerpt(token);
                 Diagnostic::note(format!(
                     "this is one page of a list{size}, which goes on at the resumption token {token}"

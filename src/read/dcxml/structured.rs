@@ -1,12 +1,14 @@
 //! Values that have elements inside them: DCMI's Point, Period and Box in XML, RDF's lists, and marked-up text.
 
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::Reader;
 use super::container::Container;
 use super::pending::Part;
-use crate::model::Result;
-use crate::read::xml::{Name, Parser, Space, is_blank};
+use crate::model::{Result, limits};
+use crate::read::xml::{Name, Parser, Space, is_blank, value_too_long};
+use crate::scheme::XmlElement;
 
 impl Reader<'_, '_> {
     /// Reads a value whose first child has just started.
@@ -15,11 +17,11 @@ impl Reader<'_, '_> {
         let stands_alone = is_blank(xml.text());
         match (first.space, first.local()) {
             (Space::Rdf, "Bag" | "Seq" | "Alt") if stands_alone => self.members(xml, name),
-            (_, "Point" | "Period" | "Box") if stands_alone => {
-                self.components(xml)?;
+            (_, local) if stands_alone && XmlElement::is_structured(local) => {
+                let (scheme, text) = self.components(xml)?.to_dcsv().unwrap_or_default();
                 self.rest(xml, name)?;
-                self.value(xml, start..self.pending.text.len());
-                let scheme = self.pending.keep("dcterms:").start..self.pending.keep(first.local()).end;
+                let (scheme, text) = (self.pending.keep(scheme), self.pending.keep(&text));
+                self.value(xml, text);
                 if let Some(field) = self.pending.fields.last_mut() {
                     field.scheme = scheme;
                 }
@@ -49,38 +51,23 @@ impl Reader<'_, '_> {
         self.rest(xml, name)
     }
 
-    /// Keeps the XML form of a Point, Period or Box as the DCSV that their specifications give as its equal.
-    fn components(&mut self, xml: &mut Parser<'_>) -> Result<()> {
-        let mut all = Container::new(self.pending.mark());
-        all.has_terms = true;
-        let mut shared: Vec<(String, String)> = Vec::new();
-        for (attribute, value) in xml.attributes().filter(|(attribute, _)| attribute.space == Space::None) {
-            self.component(all.start.text, attribute.local(), value);
-        }
-        while let Some(part) = xml.next_child()? {
-            let value = xml.string()?;
-            self.component(all.start.text, part.local(), &value);
-            // DCSV gives units or a scheme once for all components, where XML repeats them on each.
-            for (attribute, value) in xml.attributes() {
-                match shared.iter().find(|(label, _)| label == attribute.local()) {
-                    Some((_, earlier)) if earlier == value => {}
-                    None if matches!(attribute.local(), "units" | "zunits" | "scheme") => {
-                        self.component(all.start.text, attribute.local(), value);
-                        shared.push((attribute.local().to_owned(), value.to_owned()));
-                    }
-                    _ => self.pending.lose(&part, Part::Attribute(attribute.clone()), xml.line()),
-                }
+    /// Reads a Point, Period or Box from its start to its end.
+    fn components(&mut self, xml: &mut Parser<'_>) -> Result<XmlElement> {
+        let (mut whole, mut bytes) = (opened(xml), 0);
+        loop {
+            let is_over = xml.next_child()?.is_none();
+            whole.text.push_str(xml.text().trim_ascii());
+            if is_over {
+                return Ok(whole);
             }
-            self.bound(&mut all, xml.line())?;
-        }
-        Ok(())
-    }
-
-    fn component(&mut self, start: usize, label: &str, value: &str) {
-        let text = &mut self.pending.text;
-        text.extend([if text.len() > start { "; " } else { "" }, label, "="]);
-        for character in value.trim().chars() {
-            text.extend(matches!(character, ';' | '=' | '\\').then_some('\\').into_iter().chain([character]));
+            let (mut part, range) = (opened(xml), self.content(xml)?);
+            part.text = self.pending.text.split_off(range.start);
+            let attributes = part.attributes.iter().map(|(name, value)| name.len() + value.len());
+            bytes += size_of::<XmlElement>() + part.name.len() + part.text.len() + attributes.sum::<usize>();
+            if bytes + whole.text.len() > limits::VALUE_BYTES {
+                return Err(value_too_long().at(xml.line(), None));
+            }
+            whole.children.push(part);
         }
     }
 
@@ -100,7 +87,7 @@ impl Reader<'_, '_> {
     }
 
     /// Reads an element that is known to be a value from its start to its end, and keeps its text.
-    pub(super) fn content(&mut self, xml: &mut Parser<'_>) -> Result<std::ops::Range<usize>> {
+    pub(super) fn content(&mut self, xml: &mut Parser<'_>) -> Result<Range<usize>> {
         let (depth, start) = (xml.depth(), self.pending.text.len());
         if xml.next_child()?.is_none() {
             return Ok(self.pending.keep(xml.text().trim_ascii()));
@@ -109,4 +96,10 @@ impl Reader<'_, '_> {
         self.pending.lose(xml.name(), Part::Markup, xml.line());
         Ok(start..self.pending.text.len())
     }
+}
+
+fn opened(xml: &Parser<'_>) -> XmlElement {
+    let own = xml.attributes().filter(|(name, _)| !matches!(name.space, Space::Xml | Space::Xsi));
+    let attributes = own.map(|(name, value)| (name.local().to_owned(), value.to_owned())).collect();
+    XmlElement { name: xml.name().local().to_owned(), attributes, ..XmlElement::default() }
 }

@@ -64,7 +64,14 @@ pub(super) fn read_element(
             context.iri_against(base.as_deref().unwrap_or(context.base()), outer, Some(xml.line()))?.as_str().into(),
         );
     }
-    let mut reader = Reader { context, sink, blank_nodes, offered: subject, ids: FxHashSet::default() };
+    let root = xml.name();
+    let is_draft = root.space == Space::Rdf && *root.namespace.iri != *ns::RDF;
+    let mut reader = Reader { context, sink, blank_nodes, offered: subject, ids: FxHashSet::default(), is_draft };
+    if is_draft {
+        reader.warn("rdfxml-namespace", xml, || {
+            format!("<{}> was read as RDF's namespace", excerpt(&root.namespace.iri))
+        });
+    }
     if !xml.name().is(Space::Rdf, "RDF") {
         return reader.node(xml, &base, None);
     }
@@ -108,6 +115,8 @@ struct Reader<'r, 'a> {
     offered: Option<NamedNode>,
     /// Hashes of the IRIs that `rdf:ID` has made.
     ids: FxHashSet<u128>,
+    /// The root is in an old or misspelt form of RDF's namespace.
+    is_draft: bool,
 }
 
 impl Reader<'_, '_> {
@@ -156,7 +165,8 @@ impl Reader<'_, '_> {
         if let Some(iri) = name.iri.get() {
             return Ok(Cow::Borrowed(iri));
         }
-        let text = [&name.namespace.iri, name.local()].concat();
+        let namespace = if self.is_draft && name.space == Space::Rdf { ns::RDF } else { &name.namespace.iri };
+        let text = [namespace, name.local()].concat();
         if name.space == Space::None {
             let (vocabulary, local) = (self.context.vocabulary, name.local());
             let property = name

@@ -302,6 +302,6 @@ pub(crate) fn excerpt(text: &str) -> String {
     if characters.next().is_some() { start + "..." } else { start }
 }
 
-fn value_too_long() -> Error {
+pub(crate) fn value_too_long() -> Error {
     Error::limit("the size of a value or a tag in XML", format_args!("{} MiB", limits::VALUE_BYTES >> 20))
 }

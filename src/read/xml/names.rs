@@ -25,6 +25,7 @@ pub(crate) enum Space {
     Xsi,
     Xlink,
     Xhtml,
+    /// RDF's namespace, or one that its drafts had.
     Rdf,
     Xmp,
     /// Any namespace of Dublin Core properties, old or new, or of the MARC relators.
@@ -51,6 +52,9 @@ const SPACES: &[(&str, Space)] = &[
     ("loc.gov/loc.terms/relators", Space::Dc),
     ("loc.gov/marc.relators", Space::Dc),
     (ns::DS, Space::Dc),
+    ("w3.org/1999/02/22-rdf-syntax-ns", Space::Rdf),
+    ("w3.org/TR/WD-rdf-syntax", Space::Rdf),
+    ("w3.org/TR/REC-rdf-syntax", Space::Rdf),
     ("w3.org/XML/1998/namespace", Space::Xml),
     ("w3.org/2001/XMLSchema-instance", Space::Xsi),
     ("w3.org/1999/xlink", Space::Xlink),
@@ -147,7 +151,7 @@ impl Namespace {
         let space = match rest {
             "" => Space::None,
             "openarchives.org/OAI/2.0/" | "openarchives.org/OAI/2.0" => Space::Oai,
-            _ if iri == ns::RDF => Space::Rdf,
+
             _ => SPACES.iter().find(|(start, _)| starts(start)).map_or(Space::Other, |(_, space)| *space),
         };
         Rc::new(Self { iri: iri.into(), space })

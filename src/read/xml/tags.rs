@@ -150,6 +150,9 @@ impl Parser<'_> {
                 return Err(Error::limit("the number of attributes of an XML element", limits::XML_ATTRIBUTES));
             }
             from = value.end + 1;
+            if memchr::memchr(b'<', held.text[value.clone()].as_bytes()).is_some() {
+                held.warn("xml-bare-less-than", value.start, || "a \"<\" in an attribute was read as text".into());
+            }
             let start = self.values.len();
             self.entities.decode(held, value, true, &mut self.values)?;
             if self.values.len() > limits::RECORD_BYTES {
