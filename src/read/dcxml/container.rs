@@ -48,12 +48,12 @@ impl Reader<'_, '_> {
             if self.holds_one_record(name) && xml.text().trim_start().starts_with('<') && !self.is_packed {
                 return self.packed(xml);
             }
-            parent.has_terms |= name.space == Space::Dc && !is_named(name, RECORD_NAMES);
+            parent.has_terms |= name.space == Space::Dc && !is_record_name(name);
             let text = self.pending.keep(xml.text().trim_ascii());
             self.value(xml, text);
             return Ok(());
         };
-        let may_be_record = is_named(name, RECORD_NAMES) || is_named(name, LIKELY_NAMES);
+        let may_be_record = is_record_name(name) || is_named(name, LIKELY_NAMES);
         let is_value = match name.space {
             _ if may_be_record => false,
             Space::Dc => first.space != Space::Dc || is_term(name, &self.context),
@@ -112,11 +112,11 @@ impl Reader<'_, '_> {
             self.offered = Some(own);
         }
         let (before, holds_one) = (self.records + self.unread, self.holds_one_record(name));
-        let mut this = Container { is_record: is_named(name, RECORD_NAMES), ..Container::new(self.pending.mark()) };
+        let mut this = Container { is_record: is_record_name(name), ..Container::new(self.pending.mark()) };
         self.children(xml, name, Some(first.clone()), &mut this)?;
         let has_content = self.end(xml, &this, before)?;
         if self.records + self.unread == before {
-            if holds_one && !is_named(&first, RECORD_NAMES) {
+            if holds_one && !is_record_name(&first) {
                 self.report_format(&first, xml.line());
             } else if has_content {
                 self.pending.lose(name, Part::Whole, xml.line());
@@ -240,6 +240,11 @@ impl Reader<'_, '_> {
                 .with_help("ask the server for oai_dc, or another Dublin Core format")
         });
     }
+}
+
+#[inline]
+pub(super) fn is_record_name(name: &Name) -> bool {
+    is_named(name, RECORD_NAMES)
 }
 
 #[inline]

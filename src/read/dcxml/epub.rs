@@ -15,7 +15,7 @@ use crate::read::repair::is_iri;
 use crate::read::xml::{Parser, Space, excerpt};
 use crate::vocab::Property;
 
-/// The prefixes that a package need not declare (EPUB 3.3, appendix D.1.5), and the vocabulary of bare properties.
+/// The prefixes that a package need not declare, and the vocabulary of bare properties.
 const RESERVED: &[(&str, &str)] = &[
     ("", "http://idpf.org/epub/vocab/package/meta/#"),
     ("a11y", "http://www.idpf.org/epub/vocab/package/a11y/#"),
@@ -23,7 +23,7 @@ const RESERVED: &[(&str, &str)] = &[
     ("rendition", "http://www.idpf.org/vocab/rendition/#"),
 ];
 
-/// The elements that may not have an `xml:lang` (EPUB 3.3, section 5.3.7), and the date that every package has. The
+/// The elements that may not have an `xml:lang` in EPUB 3, and the date that every package has. The
 /// language of the package does not apply to them.
 const LANGUAGE_FREE: &[&str] = &["date", "format", "identifier", "language", "source", "type", "dcterms:modified"];
 
@@ -178,7 +178,7 @@ impl Reader<'_, '_> {
     }
 }
 
-/// The refinement of date for an `opf:event` (OPF 2.0.1, section 2.2.7).
+/// The refinement of date for an `opf:event`.
 fn refinement_for(event: &str) -> &str {
     match event {
         "creation" => "created",

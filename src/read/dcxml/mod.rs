@@ -12,6 +12,8 @@ mod foxml;
 mod oai;
 mod pending;
 mod structured;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::rc::Rc;
@@ -112,7 +114,7 @@ impl<'a, 's> Reader<'a, 's> {
     #[inline]
     fn element(&mut self, xml: &mut Parser<'_>, name: &Rc<Name>, parent: &mut Container) -> Result<()> {
         match (name.space, name.local()) {
-            (Space::Dc, _) => self.value_or_container(xml, name, parent),
+            (Space::Dc, _) if xml.depth() > 1 => self.value_or_container(xml, name, parent),
             (Space::Rdf, "RDF" | "Description") => self.rdf(xml),
             (_, "OAI-PMH") => self.response_in_file(xml),
             (Space::Oai, "about" | "setDescription" | "Identify") => xml.skip(),
@@ -124,6 +126,8 @@ impl<'a, 's> Reader<'a, 's> {
             (Space::Mets, _) => self.mets(xml, name, parent),
             (Space::Sru, _) => self.sru(xml, name, parent),
             (Space::Csw, _) => self.csw(xml, name, parent),
+            // RDF/XML may leave out rdf:RDF around a single node.
+            (Space::Other | Space::Dc, _) if xml.depth() == 1 && is_node(xml) => self.rdf(xml),
             _ => self.value_or_container(xml, name, parent),
         }
     }
@@ -133,4 +137,8 @@ impl<'a, 's> Reader<'a, 's> {
         self.records += 1;
         rdfxml::read_element(xml, subject, &mut self.blank_nodes, &self.context, &mut self.sink)
     }
+}
+
+fn is_node(xml: &Parser<'_>) -> bool {
+    xml.attributes().any(|(name, _)| name.space == Space::Rdf) && !container::is_record_name(xml.name())
 }
