@@ -74,6 +74,16 @@ impl Reader<'_, '_> {
             }
             return self.state_text(xml, xml.text(), attributes, link);
         }
+        if let Some(NamedOrBlankNode::NamedNode(datatype)) = &object
+            && has_text
+            && datatype.as_str().starts_with(ns::XSD)
+        {
+            self.warn("rdfxml-attribute", xml, || {
+                format!("rdf:resource={datatype} beside text was read as rdf:datatype")
+            });
+            self.report_unused(xml);
+            return self.state(link, LiteralRef::new_typed_literal(xml.text(), datatype).into());
+        }
         let object = object.unwrap_or_else(|| self.blank_nodes.fresh());
         self.state(link, object.as_ref().into())?;
         if attributes.has_properties {

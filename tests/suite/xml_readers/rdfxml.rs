@@ -137,6 +137,9 @@ fn departures_with_a_plain_meaning_are_read_with_a_warning() {
     properties("<dc:date><dcterms:W3CDTF>1999</dcterms:W3CDTF></dc:date>")
         .gives("ex:1 dc:date _1\n_1 rdf:type dcterms:W3CDTF\n_1 rdf:value \"1999\"")
         .warns(&["rdfxml-text"]);
+    properties(r#"<dc:date rdf:resource="http://www.w3.org/2001/XMLSchema#gYear">1999</dc:date>"#)
+        .gives(r#"ex:1 dc:date "1999"^^xsd:gYear"#)
+        .warns(&["rdfxml-attribute"]);
     properties("<ex:p><ex:A/><ex:B/></ex:p>")
         .gives("ex:1 ex:p _1\n_1 rdf:type ex:A\nex:1 ex:p _2\n_2 rdf:type ex:B")
         .warns(&["rdfxml-values"]);
