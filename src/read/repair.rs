@@ -86,6 +86,7 @@ impl Context<'_> {
     }
 }
 
+/// Gives an error its line, where there is one.
 pub(super) fn at(error: Error, line: Option<u64>) -> Error {
     match line {
         Some(line) => error.at(line, None),

@@ -73,8 +73,11 @@ pub(super) fn format(sample: &[u8], hint: Option<Format>) -> Option<Format> {
         _ if has_namespace && hint == Some(Format::RdfXml) && !has(sample, "purl.org/dc") => Format::RdfXml,
         _ if has_namespace && !has(tag, "/1999/xhtml") => Format::Xml,
         _ if hint == Some(Format::Html) => Format::Html,
-        // A server's error message may come before the XML.
-        _ if is_page_start && hint != Some(Format::Xml) && !has(sample, "<?xml") => Format::Html,
+        // A server's error message may come before a page, or before XML.
+        _ if is_page_start && has(sample, "<OAI-PMH") => Format::Xml,
+        _ if is_page_start && hint != Some(Format::Xml) && (has(sample, "<html") || !has(sample, "<?xml")) => {
+            Format::Html
+        }
         _ if name.eq_ignore_ascii_case(b"title") && hint.is_none() => Format::Html,
         _ => Format::Xml,
     })

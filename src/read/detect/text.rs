@@ -54,7 +54,8 @@ pub(super) fn starts_with_statement(sample: &[u8]) -> bool {
     let line = line.strip_prefix(b"{").unwrap_or(line).trim_ascii_start();
     let mut parts = line.splitn(2, |byte| *byte == b'>');
     let (Some([b'<', iri @ ..]), Some(rest)) = (parts.next(), parts.next()) else { return false };
-    let is_tag = iri.contains(&b'"') || iri.contains(&b'\'') && iri.contains(&b'=');
+    let is_tag =
+        matches!(iri, b"br/" | [.., b' ', b'/']) || iri.contains(&b'"') || iri.contains(&b'\'') && iri.contains(&b'=');
     let end_tag = [b"</", iri.split(u8::is_ascii_whitespace).next().unwrap_or(iri), b">"].concat();
     let is_reference = iri.is_empty() || iri.iter().any(|byte| b":/#".contains(byte)) || rest.ends_with(b".");
     !is_tag && is_reference && memmem::find(sample, &end_tag).is_none()

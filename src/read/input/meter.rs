@@ -55,7 +55,7 @@ impl<'a> Meter<'a> {
             if self.unpacked.get() > allowed.max(limits::ARCHIVE_GRACE_BYTES) {
                 let most = format_args!("{} times its size", limits::ARCHIVE_RATIO);
                 let error = Error::limit("the expansion of the archive", most);
-                return Err(error.with_help("if you trust it, unpack it first").into());
+                return Err(error.with_help("if you trust it, unpack it first, or save a workbook as CSV").into());
             }
             Ok(count)
         })
@@ -74,5 +74,21 @@ struct ReadWith<F>(F);
 impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadWith<F> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         self.0(into)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn expansion_is_bounded_by_the_grace_or_the_ratio_whichever_is_more() {
+        let zeros = vec![0; 1 << 20];
+        let mebibytes_from = |packed: u64| {
+            let (meter, mut buffer) = (Meter::new(None), zeros.clone());
+            meter.reach(packed);
+            (0..1000).take_while(|_| meter.unpacked("zip", zeros.as_slice()).read(&mut buffer).is_ok()).count()
+        };
+        assert_eq!((mebibytes_from(1000), mebibytes_from(1 << 20)), (64, 200));
     }
 }

@@ -14,7 +14,7 @@ use crate::model::{Statement, Value};
 /// The version 5 UUID of `urn:x-dcstore:record` in the URL namespace.
 const NAMESPACE: u128 = 0x10734eb1_a6a6_5a91_a5b6_7e3e0cc5cf17;
 
-pub(in crate::read) fn fingerprint(statements: &[Statement]) -> NamedNode {
+pub(super) fn fingerprint(statements: &[Statement]) -> NamedNode {
     let mut text = Vec::with_capacity(2048);
     text.extend(NAMESPACE.to_be_bytes());
     write_statements(statements, &mut text);

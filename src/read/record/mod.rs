@@ -132,12 +132,6 @@ impl<'a> RecordBuilder<'a> {
         self.statements.is_empty()
     }
 
-    /// Forgets the record so far.
-    pub(crate) fn discard(&mut self) {
-        self.statements.clear();
-        self.bytes = 0;
-    }
-
     /// Ends the record and sends it, unless it is empty. `name` is its own name as written, if it has one;
     /// `--id-from` comes before that, and a name computed from the statements comes last.
     pub(crate) fn finish(&mut self, name: Option<&str>, line: Option<u64>, sink: &mut dyn Sink) -> Result<()> {

@@ -129,6 +129,7 @@ fn archives_nest_only_so_deep() {
 }
 
 #[test]
+#[ignore = "needs ten seconds in a debug build"]
 fn an_archive_expands_only_so_far() {
     let bomb = [gzip(tar(&[("a", b"a")])), gzip(vec![0; 1 << 20]).repeat(80)].concat();
     assert_eq!(read("a.tar.gz", bomb).refused("the expansion of the archive").kind(), ErrorKind::Limit);

@@ -35,6 +35,8 @@ fn content_is_recognised_as_people_write_it() {
         "<dublin_core><dcvalue element='title'>Tides</dcvalue></dublin_core>".into(),
         "<?xml version='1.0'?><html xmlns='http://www.w3.org/1999/xhtml'><meta name='DC.title' content='Tides'/></html>"
             .into(),
+        "<br />\n<b>Warning</b>: no database<br />\n<html><meta name='DC.title' content='Tides'>".into(),
+        format!("<br />\n<b>Warning</b>: no database<br />\n<?xml version='1.0'?>{}", xml_record("Tides", "")),
         "<META NAME=\"DC.Title\" CONTENT=\"Tides\">".into(),
         r#"[{"@id": "urn:x:1", "http://purl.org/dc/elements/1.1/title": [{"@value": "Tides"}]}]"#.into(),
         r#"{"title": "Tides", "description": "no \"@context\": here"}"#.into(),
