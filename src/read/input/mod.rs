@@ -136,3 +136,17 @@ pub(crate) fn read_inputs(
         Kind::Bytes(entry, bytes) => reading.stream(entry, &mut bytes.as_slice(), None),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_charset_of_an_http_body_is_its_declared_encoding() {
+        let iri = NamedNode::new_unchecked("http://example.org/oai");
+        let body = Input::body("the answer", iri, Some("text/xml; Charset=\"KOI8-R\""), b"\xE4\xC1".to_vec());
+        let log = Log::new();
+        assert_eq!(body.text(&ReadOptions::default(), &log).unwrap(), "Да");
+        assert_eq!(log.faults(), 0);
+    }
+}
