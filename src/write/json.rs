@@ -10,8 +10,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::flat::{Fitter, Mark, URI};
 use super::{Context, Destination, Writer};
 use crate::model::{Description, Flat, Result, ns};
-use crate::read::json::key_property;
-use crate::read::table::ID;
+use crate::read::table::{Heading, ID};
 use crate::vocab::Vocabulary;
 
 struct Lines<'a> {
@@ -80,7 +79,7 @@ fn key(iri: &str, vocabulary: &Vocabulary) -> String {
     let coined = vocabulary.dotted_name(iri).filter(|name| iri.starts_with(ns::DS) && name.starts_with("dc"));
     let prefixed = Some(ns::compact(iri)).filter(|name| !name.starts_with('<'));
     let reads_back = |key: &String| {
-        key_property(key, vocabulary).is_some_and(|read| read.property.iri.as_str() == iri && read.language.is_none())
+        Heading::known(key, vocabulary).is_some_and(|read| read.property.iri.as_str() == iri && read.language.is_none())
     };
     [local, coined, prefixed, Some(iri.to_owned())]
         .into_iter()

@@ -53,7 +53,7 @@ pub(crate) fn looks_like_record(head: &str, context: &Context<'_>) -> bool {
     let mut keys = keys.peekable();
     while let Some(key) = keys.next() {
         let is_distinctive = keys.peek() == Some(&"value") || ["creator", "identifier", "subject"].contains(&key);
-        if is_telling_name(key, context) || is_distinctive && key_heading(key, context).is_ok_and(is_known) {
+        if is_telling_name(key, context) || is_distinctive && heading_of(key, context).is_ok_and(is_known) {
             return true;
         }
     }
@@ -62,20 +62,6 @@ pub(crate) fn looks_like_record(head: &str, context: &Context<'_>) -> bool {
 
 fn is_known(heading: Option<Heading>) -> bool {
     heading.is_some_and(|heading| heading.is_known)
-}
-
-/// A key, unlike a cell, cannot be mistaken for a value, so any IRI may stand bare.
-pub(crate) fn key_property(key: &str, vocabulary: &crate::vocab::Vocabulary) -> Option<Heading> {
-    Heading::known(key, vocabulary).or_else(|| {
-        Heading::known(&format!("<{key}>"), vocabulary).filter(|_| key.contains("://") || key.starts_with("urn:"))
-    })
-}
-
-fn key_heading(key: &str, context: &Context<'_>) -> Result<Option<Heading>> {
-    match key_property(key, context.vocabulary) {
-        Some(heading) if mapped(key, context).is_none() => Ok(Some(heading)),
-        _ => heading_of(key, context),
-    }
 }
 
 struct Reader<'a> {
@@ -137,7 +123,7 @@ impl Reader<'_> {
         if self.headings.len() >= KEYS_CACHED {
             self.headings.clear();
         }
-        let heading = key_heading(key.trim(), &self.context)?.map(Rc::new);
+        let heading = heading_of(key.trim(), &self.context)?.map(Rc::new);
         self.headings.insert(key.to_owned(), heading.clone());
         Ok(heading)
     }

@@ -47,14 +47,15 @@ impl Authors {
         let mut seen: FxHashSet<_> = creators.map(|(name, _)| sorted_words(name)).collect();
         self.whole.retain(|(name, is_creator)| *is_creator || seen.insert(sorted_words(name)));
 
-        let first_author = self.whole.first().map(|(name, _)| sorted_words(name)).unwrap_or_default();
         let mut names = Vec::new();
         for index in 0..in_parts {
             let [family, given] = [&self.families, &self.givens].map(|all| all.get(index).map_or("", String::as_str));
             let suffix = self.suffix.take().unwrap_or_default();
             let parts: Vec<_> = [family, given, &suffix].into_iter().filter(|part| !part.is_empty()).collect();
             let name = parts.join(", ");
-            if !(index == 0 && is_named(&first_author, family, given)) && seen.insert(sorted_words(&name)) {
+            let is_whole_too =
+                index == 0 && self.whole.iter().any(|(name, _)| is_named(&sorted_words(name), family, given));
+            if !is_whole_too && seen.insert(sorted_words(&name)) {
                 names.push(name);
             }
         }

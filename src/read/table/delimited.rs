@@ -8,12 +8,12 @@ use std::io::{BufRead, Read};
 
 use memchr::{memchr, memchr2, memchr2_iter, memchr3};
 
-use super::row::{IsHeader, Row, Sample};
+use super::row::{Header, IsHeader, Row, Sample};
 use crate::model::{Error, Result, limits};
 
 const CHUNK_BYTES: usize = 256 << 10;
 const USUAL_SEPARATORS: [u8; 4] = [b',', b'\t', b';', b'|'];
-/// These also stand inside headers and values, so they count only where they reveal more headers.
+/// These also stand inside headers and values, so they count only where no usual one gives a table.
 const RARE_SEPARATORS: [u8; 6] = [b':', b'^', b'~', b'#', b'!', 0x1f];
 /// The separator of a table with one column.
 const NO_SEPARATOR: u8 = b'\n';
@@ -92,6 +92,33 @@ struct Cutter {
     line_end: Option<&'static str>,
 }
 
+/// How well a separator suits a text. The fields are in order of importance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    has_header: bool,
+    /// The cells that fall under known headers, in rows that the separator cuts and that are no wider than the header.
+    /// A stray value such as "Title; Date" heads few. With no header, the rows that the separator cuts.
+    cells: usize,
+    known: usize,
+    width: usize,
+}
+
+impl Fit {
+    fn of(sample: &Sample, is_header: IsHeader<'_>) -> Self {
+        let Some(Header { index, known }) = sample.header(is_header) else {
+            let cells = sample.rows.iter().filter(|row| row.width() > 1).count();
+            return Self { has_header: false, cells, known: 0, width: 0 };
+        };
+        let width = sample.rows[index].width();
+        let rows = sample.rows[index..].iter().filter(|row| (2..=width).contains(&row.width())).count();
+        Self { has_header: true, cells: rows * known, known, width }
+    }
+
+    fn is_lone_header(self) -> bool {
+        self.width == 1
+    }
+}
+
 enum Cell<'a> {
     /// Its text, and the offset of the separator or line end after it.
     Whole(Cow<'a, str>, usize),
@@ -106,26 +133,20 @@ impl Cutter {
         if let Some(separator) = declared_separator(first_line) {
             return (with(separator), first_line.len());
         }
-        // Known headers, then the header's width; without any, how many rows have more than one cell.
-        let score = |separator| {
-            let sample = with(separator).sample(head, is_last);
-            match sample.header(is_header) {
-                Some(header) => (header.known, sample.rows[header.index].width()),
-                None => (0, sample.rows.iter().filter(|row| row.width() > 1).count()),
-            }
-        };
-        let mut best = (usual, score(usual));
+        let fit = |separator| Fit::of(&with(separator).sample(head, is_last), is_header);
+        let mut best = (usual, fit(usual));
         for separator in USUAL_SEPARATORS.into_iter().chain(RARE_SEPARATORS) {
-            if separator != usual && memchr(separator, head.as_bytes()).is_some() {
-                let found = score(separator);
-                let reveals_more = found.0 > best.1.0.max(1);
-                if reveals_more || found > best.1 && USUAL_SEPARATORS.contains(&separator) {
+            let is_usual = USUAL_SEPARATORS.contains(&separator);
+            let is_worth_trying = is_usual || !best.1.has_header || best.1.is_lone_header();
+            if separator != usual && is_worth_trying && memchr(separator, head.as_bytes()).is_some() {
+                let found = fit(separator);
+                if found > best.1 && (is_usual || found.known >= 2) {
                     best = (separator, found);
                 }
             }
         }
         // Under a lone header, a comma in "Example, Ada" separates nothing.
-        (with(if best.1 == (1, 1) { NO_SEPARATOR } else { best.0 }), 0)
+        (with(if best.1.is_lone_header() { NO_SEPARATOR } else { best.0 }), 0)
     }
 
     fn sample(mut self, mut text: &str, is_last: bool) -> Sample {

@@ -55,6 +55,17 @@ impl Heading {
         Some(Self { scheme, datatype, is_unsplit, ..Self::plain(property(name, vocabulary)?, language) })
     }
 
+    /// Whether a cell shows that its row is the header. Some text names a property only once that is settled: any
+    /// cell may hold a web address, and `Source: parish office` is more likely a caption than a refinement.
+    pub(crate) fn is_evidence(cell: &str, vocabulary: &Vocabulary) -> bool {
+        Self::known(cell, vocabulary).is_some_and(|Self { property, .. }| {
+            let is_address = is_iri(cell) && ns::expand(cell).is_none() && cell.starts_with(property.iri.as_str());
+            let is_foreign = is_address && vocabulary.dotted_name(property.iri.as_str()).is_none();
+            let is_caption = !property.coined_under.is_empty() && (cell.contains(": ") || cell.contains(". "));
+            !is_foreign && !is_caption
+        })
+    }
+
     fn plain(property: Property, language: Option<&str>) -> Self {
         let language = language.map(str::to_owned);
         Self { property, is_known: true, language, scheme: None, datatype: None, is_unsplit: false }
@@ -83,23 +94,25 @@ fn in_brackets(name: &str) -> Option<&str> {
 }
 
 fn property(name: &str, vocabulary: &Vocabulary) -> Option<Property> {
-    let exactly = |iri: &str| {
-        let iri = NamedNode::new(iri).ok()?;
-        let coined_under = vocabulary.property_named(iri.as_str()).filter(|known| known.iri == iri);
-        Some(Property { iri, coined_under: coined_under.map_or(Vec::new(), |known| known.coined_under), warning: None })
-    };
     if let Some(iri) = in_brackets(name) {
-        return exactly(iri);
+        let iri = NamedNode::new(iri).ok()?;
+        let same = vocabulary.property_named(iri.as_str()).filter(|known| known.iri == iri);
+        return Some(Property {
+            iri,
+            coined_under: same.map_or(Vec::new(), |known| known.coined_under),
+            warning: None,
+        });
     }
     // A separator in it means that the row was cut at the wrong one.
     if name.is_empty() || name.len() > LONGEST_NAME || name.contains([',', ';', '\t', '|', '"']) || is_id(name) {
         return None;
     }
-    if name.contains("://") {
-        // Any cell may hold a web address, so a bare one is a header only if it is a known term.
-        return vocabulary.property_named(name).filter(|known| vocabulary.dotted_name(known.iri.as_str()).is_some());
-    }
-    vocabulary.property_named(name).or_else(|| exactly(&ns::expand(name)?))
+    // Numbered columns, such as `Creator 2`, are repeated ones.
+    let unnumbered = name.trim_end_matches(|c: char| c.is_ascii_digit());
+    let is_numbered = (1..=2).contains(&(name.len() - unnumbered.len()));
+    vocabulary.property_named(name).or_else(|| {
+        vocabulary.property_named(Some(unnumbered.trim_end_matches([' ', '_', '-'])).filter(|_| is_numbered)?)
+    })
 }
 
 /// DSpace's `dc.title[en_US]` (or `[]` and `[*]` for none), and Omeka's `dcterms:title @en`.

@@ -43,7 +43,7 @@ enum Role {
 
 /// Whether a cell is a header with a meaning, given the user's `--column` flags.
 pub(super) fn is_header(cell: &str, context: &Context<'_>) -> bool {
-    mapped(cell, context).is_some() || Heading::known(cell, context.vocabulary).is_some()
+    mapped(cell, context).is_some() || Heading::is_evidence(cell, context.vocabulary)
 }
 
 /// What `--column` says that a header or key stands for.
@@ -56,18 +56,10 @@ pub(crate) fn mapped<'a>(header: &str, context: &Context<'a>) -> Option<&'a str>
 pub(crate) fn heading_of(header: &str, context: &Context<'_>) -> Result<Option<Heading>> {
     match mapped(header, context) {
         Some(target) if target.eq_ignore_ascii_case("none") => Ok(None),
-        Some(target) if !is_id(target) => {
-            let known = Heading::known(target, context.vocabulary);
-            known
-                .or_else(|| {
-                    Heading::known(&format!("<{target}>"), context.vocabulary).filter(|_| target.contains("://"))
-                })
-                .map(Some)
-                .ok_or_else(|| {
-                    Error::usage(format!("--column: \"{target}\" is not a known property"))
-                        .with_help("give a name such as dc:creator, a full IRI, id, or none")
-                })
-        }
+        Some(target) if !is_id(target) => Heading::known(target, context.vocabulary).map(Some).ok_or_else(|| {
+            Error::usage(format!("--column: \"{target}\" is not a known property"))
+                .with_help("give a name such as dc:creator, a full IRI, id, or none")
+        }),
         _ => Ok(Some(Heading::parse(header, context.vocabulary))),
     }
 }

@@ -103,7 +103,9 @@ impl Sample {
             let is_mostly_known = known >= 2 && known * 2 >= filled;
             // One word such as "Editor" under a row that is as wide as its own is a value.
             if known > 0 && (filled > widest_above || is_mostly_known) {
-                if known >= 2 || filled * 2 > widest {
+                // So is the last word of "Example, Ada, editor" under a lone header, unless rows of its width follow.
+                let is_wide = filled * 2 > widest && (narrow.is_none() || self.heads_its_like(index));
+                if known >= 2 || is_wide {
                     return Some(Header { index, known });
                 }
                 narrow.get_or_insert(Header { index, known });
@@ -111,6 +113,11 @@ impl Sample {
             widest_above = widest_above.max(filled);
         }
         narrow
+    }
+
+    fn heads_its_like(&self, index: usize) -> bool {
+        let mut widths = self.rows[index..].iter().map(Row::width);
+        index + 1 < self.rows.len() && widths.next().is_some_and(|first| widths.all(|width| width == first))
     }
 }
 

@@ -182,7 +182,7 @@ impl<'a> Columns<'a> {
             );
         }
         // A table with no known header would not read back.
-        if !headers.iter().any(|(_, header)| Heading::known(header, vocabulary).is_some()) {
+        if !headers.iter().any(|(_, header)| Heading::is_evidence(header, vocabulary)) {
             headers.push((self.cells.len(), "dc.title".to_owned()));
         }
         headers
@@ -208,6 +208,7 @@ impl Column {
             let read = Heading::parse(header, vocabulary);
             read.property.iri.as_str() == iri && read.language == self.language
         };
+        // A field's own name is left aside if it would be taken for a property, as `title` would.
         let names = [field, vocabulary.dotted_name(iri), Some(ns::compact(iri))];
         names
             .into_iter()

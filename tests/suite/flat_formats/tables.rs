@@ -51,6 +51,20 @@ fn under_a_lone_header_a_comma_is_text() {
 }
 
 #[test]
+fn values_that_look_like_headers_under_another_separator_do_not_choose_it() {
+    let found = table("Title,Notes\nA,x\nB,see: Title: Date;Subject;Type\nC,y\nD,z\n", &[]);
+    assert_eq!((found.len(), found[0].as_str()), (8, r#"dc:title "A""#));
+    assert_eq!(table("Creator\nAda\nSample, Bo, editor\nCy\n", &[]).len(), 3);
+    assert_eq!(table("Source: parish office\nTitle;Shelf\nA;B\nC\n", &[])[0], r#"dc:title "A""#);
+}
+
+#[test]
+fn numbered_columns_are_repeated_ones_and_an_iri_is_a_header() {
+    let found = table("Creator 1,Creator 2,http://example.org/shelf\nAda,Bo,B 12\n", &["--strict"]);
+    assert_eq!(found, [r#"dc:creator "Ada""#, r#"dc:creator "Bo""#, r#"<http://example.org/shelf> "B 12""#]);
+}
+
+#[test]
 fn a_line_break_in_a_cell_is_the_same_with_any_line_ends() {
     for end in ["\n", "\r\n", "\r"] {
         let text = "Title,Date\n\"One\n\"\"two\"\"\",1999\n".replace('\n', end);
