@@ -162,6 +162,7 @@ impl Reader<'_> {
                 }
             }
             Json::List(items) => items.iter().try_for_each(|item| self.values(key, heading, item, language)),
+            Json::Object(members) if members.iter().all(is_no_value) => Ok(()),
             Json::Object(members) if self.described_value(key, heading, members)? => Ok(()),
             Json::Object(members) if members.iter().all(|(key, _)| is_language(key)) => {
                 members.iter().try_for_each(|(tag, value)| self.values(key, heading, value, Some(tag)))
@@ -225,6 +226,11 @@ fn wrapped<'m, 'a>(key: &str, value: &'m Json<'a>) -> Option<&'m Members<'a>> {
         Json::Object(members) if WRAPPERS.contains(&key) => Some(members),
         _ => None,
     }
+}
+
+/// Whether a member leaves its object empty, as those of `{"value": null, "lang": "fr"}` do.
+fn is_no_value((key, value): &(Cow<'_, str>, Json<'_>)) -> bool {
+    matches!(value, Json::Null) || ["lang", "language", "scheme", "datatype"].contains(&key.as_ref())
 }
 
 /// Whether a key is a two-letter language code, perhaps with a region. `id` is more often an identifier.

@@ -1,5 +1,6 @@
 //! What a column's header says about its cells: `NAME[LANGUAGE]{SCHEME}{unsplit}`.
 
+use isolang::Language;
 use oxrdf::NamedNode;
 
 use crate::model::ns;
@@ -123,10 +124,11 @@ fn split_language(header: &str) -> (&str, Option<&str>) {
     };
     let (name, tag) = (name.trim_end(), tag.trim());
     let primary = tag.split(['-', '_']).next().unwrap_or_default();
-    let is_code = (1..=3).contains(&primary.len()) && primary.bytes().all(|byte| byte.is_ascii_alphabetic());
+    let primary = primary.to_ascii_lowercase();
+    let is_code = Language::from_639_1(&primary).or_else(|| Language::from_639_3(&primary)).is_some();
     match tag {
         "" | "*" => (name, None),
-        // After a plain label, `[approx]` is a remark.
+        // After a plain label, `[approx]` or `[cm]` is a remark.
         _ if is_code || name.contains(['.', ':']) => (name, Some(tag)),
         _ => (header, None),
     }

@@ -17,6 +17,7 @@ pub(super) struct Records<'a, 's> {
     builder: RecordBuilder<'a>,
     state: State,
     columns: Vec<Column>,
+    is_fenced: bool,
 }
 
 enum State {
@@ -94,7 +95,14 @@ impl<'a, 's> Records<'a, 's> {
             return Err(Error::usage("--split needs a separator").with_help("pass one, as in --split ';'"));
         }
         let state = State::Sampling(Sample::default());
-        Ok(Self { context: *context, sink, builder: RecordBuilder::new(context), state, columns: Vec::new() })
+        Ok(Self {
+            context: *context,
+            sink,
+            builder: RecordBuilder::new(context),
+            state,
+            columns: Vec::new(),
+            is_fenced: false,
+        })
     }
 
     pub(super) fn row(&mut self, row: &Row) -> Result<()> {
@@ -112,6 +120,8 @@ impl<'a, 's> Records<'a, 's> {
                 });
                 Ok(())
             }
+            // The end of a table that was pasted from Markdown. Its start was passed over as a caption.
+            State::Reading { .. } if row.width() == 1 && row.filled().eq(["```"]) && self.is_fenced => Ok(()),
             State::Reading { .. } => self.record(row),
             State::NoDublinCore => Ok(()),
         }
@@ -144,7 +154,17 @@ impl<'a, 's> Records<'a, 's> {
         }
         self.columns =
             header.cells().enumerate().map(|(index, cell)| self.column(index, cell)).collect::<Result<_>>()?;
+        self.is_fenced = above.iter().flat_map(Row::filled).any(|cell| cell.starts_with("```"));
         self.state = State::Reading { header: header.clone() };
+        if let Some(row) = below.first().filter(|row| !row.cells().eq(header.cells()))
+            && row.filled().nth(1).is_some()
+            && row.filled().all(|cell| is_header(cell, &context))
+        {
+            context.report("second-header", "", Some(row.number), || {
+                Diagnostic::warning("the row under the header looks like a second header, but is read as a record")
+                    .with_help("delete one of the two rows")
+            });
+        }
         below.iter().try_for_each(|row| self.row(row))
     }
 

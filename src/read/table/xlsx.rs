@@ -23,26 +23,31 @@ impl Workbook for Xlsx<Package> {
     fn scan(&mut self, only: Option<usize>, context: &Context<'_>, visit: Visit<'_>) -> Result<Vec<String>> {
         let names = self.sheet_names();
         for (sheet, name) in names.iter().enumerate().filter(|(sheet, _)| only.is_none_or(|only| only == *sheet)) {
-            scan_sheet(self, name, context, &mut |row| visit(sheet, row))?;
+            let has_empty_cells = scan_sheet(self, name, context, &mut |row| visit(sheet, row))?;
+            if has_empty_cells && only.is_some() {
+                report_bare_formulas(self, name, context)?;
+            }
         }
         Ok(names)
     }
 }
 
+/// Says whether the sheet lists a cell that has no value.
 fn scan_sheet(
     workbook: &mut Xlsx<Package>,
     name: &str,
     context: &Context<'_>,
     visit: &mut dyn FnMut(&Row) -> Result<bool>,
-) -> Result<()> {
+) -> Result<bool> {
     let mut cells = match workbook.worksheet_cells_reader(name) {
-        Err(XlsxError::NotAWorksheet(_)) => return Ok(()),
+        Err(XlsxError::NotAWorksheet(_)) => return Ok(false),
         cells => cells.map_err(damaged)?,
     };
-    let mut row = Row::default();
+    let (mut row, mut has_empty_cells) = (Row::default(), false);
     while let Some((found, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
         let (number, column) = (u64::from(found.get_position().0) + 1, found.get_position().1 as usize);
         if *found.get_value() == DataRef::Empty {
+            has_empty_cells = true;
             continue;
         }
         if number > limits::SHEET_ROWS as u64 {
@@ -50,7 +55,7 @@ fn scan_sheet(
         }
         if number != row.number {
             if !row.is_blank() && !visit(&row)? {
-                return Ok(());
+                return Ok(has_empty_cells);
             }
             row.restart(number);
         }
@@ -63,6 +68,22 @@ fn scan_sheet(
     }
     if !row.is_blank() {
         visit(&row)?;
+    }
+    Ok(has_empty_cells)
+}
+
+/// Scripts write formulas without their results. calamine gives a cell's formula or its style, not both at once.
+fn report_bare_formulas(workbook: &mut Xlsx<Package>, name: &str, context: &Context<'_>) -> Result<()> {
+    let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
+    while let Some(found) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+        if found.formula.is_some() && found.value == DataRef::Empty {
+            let row = u64::from(found.pos.0) + 1;
+            context.report("formula-without-result", "", Some(row), || {
+                let letters = column_letters(found.pos.1 as usize);
+                Diagnostic::warning(format!("left out cell {letters}{row}, a formula whose result was not saved"))
+                    .with_help("open the workbook in a spreadsheet and save it")
+            });
+        }
     }
     Ok(())
 }

@@ -44,7 +44,7 @@ fn lines_arrays_envelopes_and_pretty_objects_give_the_same_records() {
 
 #[test]
 fn numbers_keep_their_digits_and_a_repeated_key_keeps_both_values() {
-    let text = r#"{"subject": 510.10, "subject": [-1e3, null, 12345678901234567890123], "Title": {"en": "Tides", "fr": "Marées"}}"#;
+    let text = r#"{"subject": 510.10, "subject": [-1e3, null, {"value": null, "lang": "fr"}, 12345678901234567890123], "Title": {"en": "Tides", "fr": "Marées"}}"#;
     let wanted = [
         r#"dc:subject "510.10""#,
         r#"dc:subject "-1e3""#,

@@ -142,6 +142,31 @@ fn repetition_past_the_limits_is_refused() {
     repeated(1_000_000, 1, 1_000_000).says("the expansion of the workbook");
 }
 
+/// A workbook whose sheet has these rows under the header `Title`, as XML.
+fn with_rows(rows: &str) -> Vec<u8> {
+    let mut plain = zip::ZipArchive::new(Cursor::new(workbook(&[("Books", &[&["Title"]])]))).unwrap();
+    let mut changed = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..plain.len() {
+        let mut part = plain.by_index(index).unwrap();
+        changed.start_file(part.name().unwrap(), SimpleFileOptions::default()).unwrap();
+        let xml = std::io::read_to_string(&mut part).unwrap();
+        changed.write_all(xml.replace("</sheetData>", &format!("{rows}</sheetData>")).as_bytes()).unwrap();
+    }
+    changed.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_formula_gives_its_saved_result_and_one_with_none_is_reported() {
+    let rows = r#"<row r="4"><c r="B4" t="str"><f>"A"&amp;"B"</f><v>AB</v></c></row>
+        <row r="5"><c r="B5"><f>1+1</f><v/></c></row>"#;
+    assert_eq!(statements(&read("a.xlsx", with_rows(rows), &[]).says("cell B5, a formula")), [r#"dc:title "AB""#]);
+}
+
+#[test]
+fn a_part_that_unpacks_past_the_limits_is_refused() {
+    read("a.xlsx", with_rows(&" ".repeat(17 << 20)), &[]).exits(2).says("the size of a value");
+}
+
 #[test]
 fn a_workbook_that_is_cut_short_is_refused() {
     let book = workbook(&[("Books", &[&["Title"], &["Tides"]])]);

@@ -35,6 +35,7 @@ fn every_way_of_saving_one_table_gives_the_same_record() {
         "sep=*\nTitle*Creator\nTides*Example, Ada\n",
         "Dublin Core:Title, Dublin Core:Creator\n\"Tides\" , \"Example, Ada\"\n",
         "Photographs, 1911;;\n;;\n; TITLE ;creator\n;;\n;Tides;Example, Ada;;\n\n",
+        "```csv\nTitle,Creator\nTides,\"Example, Ada\"\n```\n",
         "Description\nTitle,Creator,Date\nTides,\"Example, Ada\"\nTitle,Creator,Date\n",
     ];
     for text in ways {
@@ -103,6 +104,14 @@ fn cells_with_no_meaning_or_no_header_are_kept_with_a_warning() {
 fn a_value_that_looks_like_a_header_is_not_one() {
     assert_eq!(read("a.csv", "name,job\nAda,Editor\nBo,Cook\n", &[]).says("--column").stdout, "");
     assert_eq!(table("Title,Job\nRights,Editor\n", &[]), [r#"dc:title "Rights""#, r#"ds:field.job "Editor""#]);
+}
+
+#[test]
+fn a_second_header_is_pointed_out_and_a_unit_is_not_a_language() {
+    read("a.csv", "Title,Creator\ndc.title,dc.creator\nTides,Ada\n", &[]).says("a.csv:2: the row under the header");
+    let found = table("Title [FR],Extent [cm]\nMarées,12\n", &[]);
+    assert_eq!(found[0], r#"dc:title "Marées"@fr"#);
+    assert!(found[1].ends_with(r#" "12""#), "{found:?}");
 }
 
 #[test]
