@@ -1,9 +1,9 @@
 //! Streaming XML with namespaces, for every XML reader, with the repairs that real files need.
 //!
-//! The tokenizer is our own, not quick-xml's. That one copies each event out of a stream, reports every reference
-//! as an event of its own, searches the prefixes in scope for each name, and knows no lines; and it has no way to bound
-//! the size of an event, or to read on after a bare `<`. Here text is borrowed from one window, a name is resolved once,
-//! and there are only two events: text comes joined, with the tag that follows it.
+//! The tokenizer is our own, not quick-xml's. That one copies each event out of a stream, reports every reference as an
+//! event of its own, searches the prefixes in scope for each name, counts no lines, and takes a bare `<` for a tag.
+//! Here text is borrowed from one window of bounded size, a name is resolved once, and there are only two events: text
+//! comes joined, with the tag that follows it.
 
 mod names;
 mod prolog;

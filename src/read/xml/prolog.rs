@@ -54,6 +54,10 @@ impl Parser<'_> {
         let held = &self.window.held;
         let body = &held.text[from + 2..end];
         let (target, data) = body.split_once([' ', '\n', '\t']).unwrap_or((body, ""));
+        // It would otherwise swallow the records up to the next declaration.
+        if target.eq_ignore_ascii_case("xml") && data.contains(['<', '>']) {
+            return Err(held.error(from, "the XML declaration is not closed by \"?>\""));
+        }
         if target.eq_ignore_ascii_case("xml") && (from != self.start || self.tags > 0) {
             held.warn("xml-stray-declaration", from, || {
                 "an XML declaration that is not at the start of the file was passed over".into()

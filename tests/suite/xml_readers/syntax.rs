@@ -106,6 +106,7 @@ fn ill_formed_tags_are_errors_with_line_and_cause() {
         ("<dc:title a='1' a='2'>a</dc:title>", "has the attribute a twice"),
         ("<dc:title>a <me@example.org></dc:title>", "not a valid XML name"),
         ("<dc:title><!what is this></dc:title>", "starts no comment"),
+        ("<?xml version='1.0'><dc:title>a</dc:title><?other?>", "declaration is not closed"),
         ("</dc></dc>", "closes nothing"),
     ] {
         refused(&format!("<dc NS>\n\n{content}</dc>")).says("in.xml:3: ").says(cause);
