@@ -120,7 +120,9 @@ pub(super) fn property<'n>(name: &'n Name, context: &Context<'_>) -> &'n Rc<Prop
     name.property.get_or_init(|| {
         Rc::new(match name.space {
             // An element with no prefix falls into the namespace of its container or envelope by accident.
-            Space::None | Space::OaiDc | Space::Oai | Space::Sru => named_or_field(name.local(), context),
+            Space::None | Space::OaiDc | Space::Oai | Space::Sru if name.prefix().is_empty() => {
+                named_or_field(name.local(), context)
+            }
             _ if !is_iri(&format!("{}{}", name.namespace.iri, name.local())) => {
                 named_or_field(&name.qualified, context)
             }

@@ -96,3 +96,10 @@ fn rdf_in_a_record_takes_the_headers_name_and_its_own_blank_nodes() {
 fn metadata_sent_as_an_escaped_string_is_read() {
     read(&list(&[record(1, "<![CDATA[<dc NS><dc:title>A</dc:title></dc>]]>")])).gives(r#"<oai:x:1> dc:title "A""#);
 }
+
+#[test]
+fn only_an_element_with_no_prefix_is_in_the_envelopes_namespace_by_accident() {
+    let values = "<title>A</title><o:itemID xmlns:o='http://www.openarchives.org/OAI/2.0/'>1</o:itemID>";
+    read(&list(&[record(1, &format!("<oai_dc:dc>{values}</oai_dc:dc>"))]))
+        .gives("<oai:x:1> dc:title \"A\"\n<oai:x:1> <http://www.openarchives.org/OAI/2.0/itemID> \"1\"");
+}
