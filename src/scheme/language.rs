@@ -187,6 +187,10 @@ fn language_of(text: &str) -> Option<Language> {
 
 /// The RFC 5646 tag for a code, a tag, a locale (`en_US`) or a name, in its conventional letter case.
 pub(crate) fn standard_tag(text: &str) -> Option<String> {
+    // Spreadsheets write these for a missing value, not for Nauru and Min Nan.
+    if matches!(text, "NA" | "NaN") {
+        return None;
+    }
     let shortest = |language: Language| language.to_639_1().unwrap_or(language.to_639_3());
     if let Some(language) = language_of(text) {
         return Some(shortest(language).into());

@@ -180,6 +180,7 @@ fn languages_become_tags_and_types_become_dcmi_types() {
         ("en fr", ""),
         ("other", ""),
         ("N/A", ""),
+        ("NA", ""),
     ];
     assert_normalized("dcterms:language", &[], &languages);
     assert_normalized(
