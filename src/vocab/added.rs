@@ -1,6 +1,8 @@
 //! The user's own modules: read from a file, checked, and joined to a vocabulary.
 
 use std::path::Path;
+use std::slice;
+use std::sync::mpsc;
 
 use oxrdf::{NamedNodeRef, QuadRef, Term, TripleRef};
 
@@ -8,8 +10,9 @@ use super::Vocabulary;
 use super::graph::{About, Graph, SUB_PROPERTY_OF, TOKEN, ds};
 use super::modules::{Added, BUILT_IN, BuiltIn};
 use super::property::is_dcmi;
+use super::registry::Status;
 use super::spelling::{distance, key, split};
-use crate::model::{Description, Diagnostic, Error, ErrorKind, Log, Result, ns};
+use crate::model::{Description, Diagnostic, Error, ErrorKind, Level, Log, Result, ns};
 use crate::read::{Input, Origin, ReadOptions, Sink, read_inputs};
 use crate::scheme::Syntax;
 
@@ -91,6 +94,10 @@ impl Vocabulary {
                 breach("not-an-element", message, "give an element such as dc:creator, or ds:none");
             }
         }
+        for status in term.texts(ds("status")).filter(|status| Status::named(status).is_none()) {
+            let message = format!("{} has the status \"{status}\", which is not known", name());
+            breach("unknown-status", message, "use recommended, conforming, obsolete, registered or proposed");
+        }
         if term.is_a(ds("Element")) && !term.iri.starts_with(ns::DC) {
             let message = format!("{} cannot be a ds:Element: simple Dublin Core has 15", name());
             breach("new-element", message, "make it refine an element with rdfs:subPropertyOf");
@@ -116,7 +123,15 @@ pub(super) fn input(file: &str) -> Result<Input> {
 /// Reads a module. It is named after its file.
 pub(super) fn read(file: &Input, log: &Log) -> Result<Added> {
     let mut module = Collector { module: Added::default(), files: 0 };
-    read_inputs(std::slice::from_ref(file), &ReadOptions::default(), &Vocabulary::new(), log, &mut module)?;
+    let (sender, said) = mpsc::channel();
+    let own_log = Log::with_listener(move |diagnostic| _ = sender.send(diagnostic.clone()));
+    let outcome =
+        read_inputs(slice::from_ref(file), &ReadOptions::default(), &Vocabulary::new(), &own_log, &mut module);
+    // The readers' notes are about records, such as that there are none.
+    for diagnostic in said.try_iter().filter(|diagnostic| diagnostic.level > Level::Note) {
+        log.report(diagnostic.code, "", || diagnostic);
+    }
+    outcome?;
     let Collector { module, .. } = module;
     if module.triples.is_empty() {
         Err(not_a_vocabulary("it has no statements").in_file(&module.name))

@@ -58,7 +58,7 @@ impl Vocabulary {
             for term in own.terms() {
                 let mut member_of: Vec<_> = MEMBERSHIPS.iter().flat_map(|&link| term.iris(link)).collect();
                 // Small files often leave out what is plain: their concepts are in their one scheme.
-                if member_of.is_empty() && schemes.len() == 1 && term.is_a(Name(ns::SKOS, "Concept")) {
+                if member_of.is_empty() && schemes.len() == 1 && term.is_concept() {
                     member_of.extend(&schemes);
                 }
                 let same: Vec<_> = member_of.iter().filter_map(|scheme| twins.get(scheme)).flatten().collect();

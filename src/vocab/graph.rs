@@ -157,6 +157,10 @@ impl<'a> About<'a> {
             || [SUB_PROPERTY_OF, Name(ns::OWL, "equivalentProperty"), ds("dumbsDownTo")].iter().any(|&p| self.has(p))
     }
 
+    pub(super) fn is_concept(self) -> bool {
+        self.is_a(Name(ns::SKOS, "Concept")) || self.has(Name(ns::SKOS, "inScheme"))
+    }
+
     pub(super) fn is_scheme(self) -> bool {
         [DATATYPE, Name(ns::DCAM, "VocabularyEncodingScheme"), CONCEPT_SCHEME].iter().any(|&class| self.is_a(class))
             || [TOKEN, ds("syntax"), ds("versionOf")].iter().any(|&predicate| self.has(predicate))

@@ -4,18 +4,23 @@
 //! them, wait until someone asks.
 
 mod added;
+mod change;
 mod codes;
 mod graph;
 mod hierarchy;
 mod modules;
 mod names;
 mod property;
+pub(crate) mod registry;
 mod spelling;
+#[cfg(test)]
+mod tests;
 mod tokens;
 
 use std::fmt;
 use std::sync::{Arc, LazyLock, OnceLock};
 
+pub(crate) use change::Change;
 use codes::Codes;
 use graph::Graph;
 pub(crate) use hierarchy::{Hierarchy, Links, Prefers};

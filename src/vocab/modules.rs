@@ -95,7 +95,7 @@ impl BuiltIn {
 }
 
 /// A test parses these strictly, so no run needs to.
-fn compiled_in(turtle: &'static str) -> impl Iterator<Item = Triple> {
+pub(super) fn compiled_in(turtle: &'static str) -> impl Iterator<Item = Triple> {
     TurtleParser::new().lenient().for_slice(turtle).flatten()
 }
 
@@ -108,7 +108,7 @@ pub(super) struct Added {
 }
 
 impl Added {
-    fn parse(name: &str, turtle: &str) -> Result<Self> {
+    pub(super) fn parse(name: &str, turtle: &str) -> Result<Self> {
         let mut parser = TurtleParser::new().lenient().for_slice(turtle);
         let triples = parser.by_ref().collect::<Result<_, _>>().map_err(|error| {
             Error::new(ErrorKind::Store, format!("the vocabulary module {name} is damaged: {error}"))

@@ -76,7 +76,7 @@ impl Vocabulary {
             return self.within(slice::from_ref(namespace), local).unwrap_or_else(|| self.unknown(namespace, local));
         }
         let iri = format!("{namespace}{local}");
-        if let Some((_, coined)) = self.spell_coined(&iri) {
+        if let Some((_, coined)) = self.spell_coined(&iri.to_lowercase()) {
             return coined;
         }
         let own = self.names().find(local, |named| split(&named.iri).0 == namespace);
@@ -180,15 +180,17 @@ impl Vocabulary {
     }
 
     fn qualified(&self, head: &str, qualifiers: &[&str]) -> Property {
-        let mut term = self.as_element(head);
-        let mut stem = split(term).1.to_lowercase();
+        // Qualifiers are looked up as a coined IRI spells them, so that the IRI reads back as the same property.
+        let qualifiers: Vec<_> = qualifiers.iter().map(|qualifier| slug(&qualifier.to_lowercase())).collect();
+        let (mut term, mut stem) = (head, split(head).1.to_lowercase());
         for (position, qualifier) in qualifiers.iter().enumerate() {
+            term = self.as_element(term);
             if let Some(refinement) = self.refinement(term, qualifier).filter(|_| position < DEEPEST_QUALIFIER) {
                 term = refinement;
                 stem = if is_dcmi(term) { split(term).1.to_lowercase() } else { format!("{stem}.{}", key(qualifier)) };
                 continue;
             }
-            let mut rest: Vec<_> = qualifiers[position..].iter().map(|part| slug(&part.to_lowercase())).collect();
+            let mut rest = qualifiers[position..].to_vec();
             let role = self.role(term, qualifier);
             // A role's code and its label give one property.
             if let Some(label) = role.and_then(|role| self.graph().about(role).labels().next()).map(key)
@@ -213,10 +215,9 @@ impl Vocabulary {
             self.as_element(&named.iri) != head && (links.reaches(&named.iri, head) || qualifies())
         };
         let find = |name: &str| self.names().find(name, is_below);
-        // The label may hold the element too: Date Created, Spatial Coverage.
-        let element = split(head).1;
-        let named = find(qualifier).or_else(|| find(&format!("{element}{qualifier}")));
-        named.map(|named| named.iri.as_str())
+        // The name may hold the element too, as dateSubmitted does.
+        let joined = || find(&format!("{}{qualifier}", split(head).1)).filter(|_| !key(qualifier).is_empty());
+        find(qualifier).or_else(joined).map(|named| named.iri.as_str())
     }
 
     /// The relator that `qualifier` names, if `head` is an element for agents.
