@@ -94,14 +94,14 @@ impl Names {
         wanted.next().filter(|first| !first.is_alias || wanted.next().is_none())
     }
 
-    /// The property whose name is most like this one.
+    /// The property whose name is most like this one. Roles are left out: some role is near most words.
     pub(super) fn nearest(&self, name: &str) -> Option<&str> {
         let wanted = key(name);
         let near = self.properties.iter().filter_map(|(known, named)| {
-            let named = named.first().filter(|named| named.alone != Alone::Never)?;
-            Some((distance(&wanted, known)?, named.alone, named.iri.as_str()))
+            let named = named.iter().find(|named| named.alone == Alone::Sure)?;
+            Some((distance(&wanted, known)?, named.iri.as_str()))
         });
-        near.min().map(|(_, _, iri)| iri)
+        near.min().map(|(_, iri)| iri)
     }
 
     /// The namespaces that a prefix such as `DC` or `Dublin Core` covers.

@@ -101,6 +101,7 @@ fn a_guess_warns_and_a_stranger_is_not_guessed_at() {
     let vocabulary = Vocabulary::new();
     assert_eq!(reading(vocabulary.property_named("dc:titel")), "dc:titel !unknown-term");
     assert_eq!(reading(Some(vocabulary.field("Shelf Mark"))), "ds:field.shelf_mark !unknown-field");
+    assert_eq!([vocabulary.hint("Titel"), vocabulary.hint("Collection")], [" (did you mean dc:title?)", ""]);
     assert_ne!(vocabulary.field("Price $").iri, vocabulary.field("Price €").iri);
     assert_eq!(reading(Some(vocabulary.property_in("http://example.org/", "Title"))), "<http://example.org/Title>");
 }
