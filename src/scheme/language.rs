@@ -187,8 +187,9 @@ fn language_of(text: &str) -> Option<Language> {
 
 /// The RFC 5646 tag for a code, a tag, a locale (`en_US`) or a name, in its conventional letter case.
 pub(crate) fn standard_tag(text: &str) -> Option<String> {
-    // Spreadsheets write these for a missing value, not for Nauru and Min Nan.
-    if matches!(text, "NA" | "NaN") {
+    // Nearly any three letters are in ISO 639-3, so "URL" and "NaN" are no sign of a language. Nor is NA Nauru.
+    let is_word = text.len() == 3 && text.contains(char::is_uppercase) && !List::Part2.has(&text.to_ascii_lowercase());
+    if is_word || text == "NA" {
         return None;
     }
     let shortest = |language: Language| language.to_639_1().unwrap_or(language.to_639_3());

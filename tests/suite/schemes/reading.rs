@@ -181,6 +181,8 @@ fn languages_become_tags_and_types_become_dcmi_types() {
         ("other", ""),
         ("N/A", ""),
         ("NA", ""),
+        ("URL", ""),
+        ("ENG", "en"),
     ];
     assert_normalized("dcterms:language", &[], &languages);
     assert_normalized(
