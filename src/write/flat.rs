@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Context;
 use crate::model::{Description, Diagnostic, Flat, Statement, limits, ns};
 use crate::read::repair::is_iri;
+use crate::read::table::UNSPLIT;
 use crate::vocab::SchemeKind;
 
 /// The scheme token that makes a value an IRI.
@@ -86,7 +87,8 @@ impl<'a> Fitter<'a> {
             return known.clone();
         }
         let vocabulary = self.context.vocabulary;
-        let token = vocabulary.scheme_token(scheme.as_str());
+        let token = Some(vocabulary.scheme_token(scheme.as_str())).filter(|token| !token.eq_ignore_ascii_case(UNSPLIT));
+        let token = token.unwrap_or_else(|| scheme.as_str().to_owned());
         let read_back = vocabulary.scheme_named(&token);
         let found = (Arc::from(token), (read_back.iri == scheme).then_some(read_back.kind));
         self.schemes.insert(scheme.as_str().to_owned(), found.clone());

@@ -71,3 +71,12 @@ fn order_that_would_take_hundreds_of_columns_gives_way_with_a_warning() {
     let ran = write(&(0..600).map(subject).collect::<String>(), "csv", &[]).exits(0).says("in order");
     assert_eq!(statements(&super::read("a.csv", ran.stdout, &[])).len(), 600);
 }
+
+#[test]
+fn a_scheme_that_is_named_like_a_mark_of_headers_survives() {
+    let json = r#"{"id":"urn:a","subject":[{"value":"x","scheme":"unsplit"}]}"#;
+    let scratch = Scratch::new();
+    scratch.file("in.json", json).ok(&["convert", "in.json", "-o", "out.csv"]);
+    let [before, after] = ["in.json", "out.csv"].map(|name| scratch.run(&["convert", name, "--to", "ntriples"]));
+    assert_eq!((statements(&after).len(), statements(&after)), (3, statements(&before)));
+}
