@@ -6,12 +6,9 @@ use super::{read, statements, subjects, write};
 
 #[test]
 fn every_property_is_an_array_of_objects() {
-    let triples = r#"<urn:a> <http://purl.org/dc/elements/1.1/title> "Tides"@en .
-<urn:a> <http://purl.org/dc/terms/created> "1999"^^<http://purl.org/dc/terms/W3CDTF> .
-<urn:a> <http://purl.org/dc/elements/1.1/title> "Marées" .
-<urn:a> <http://purl.org/dc/terms/title> "Tides" .
-<urn:a> <http://id.loc.gov/vocabulary/relators/ill> <urn:bo> .
-<urn:a> <http://example.org/height> "12"^^<http://example.org/cm> ."#;
+    let table = "id,Title [en],dc.date.created{W3CDTF},Title,dcterms:title,dc.contributor.illustrator{URI},\
+                 http://example.org/height{^^<http://example.org/cm>}\n\
+                 urn:a,Tides,1999,Marées,Tides,urn:bo,12\n";
     let wanted = json!({
         "id": "urn:a",
         "title": [{"value": "Tides", "lang": "en"}, {"value": "Marées"}],
@@ -20,7 +17,7 @@ fn every_property_is_an_array_of_objects() {
         "marcrel:ill": [{"value": "urn:bo", "scheme": "URI"}],
         "http://example.org/height": [{"value": "12", "datatype": "http://example.org/cm"}],
     });
-    assert_eq!(write(triples, "json", &[]).exits(0).stdout, format!("{wanted}\n"));
+    assert_eq!(write(table, "json", &[]).exits(0).stdout, format!("{wanted}\n"));
 }
 
 #[test]

@@ -20,35 +20,33 @@ const PREFIXES: [(&str, &str); 7] = [
     ("ds:", "urn:x-dcstore:"),
 ];
 
-/// A record with a value of every kind that record formats hold. Each property's values stand together.
-const RICH: &str = r#"
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/title> "Tides & \"currents\" <b>"@en .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/title> "Marées"@fr .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/title> "(SCHEME=x) not a qualifier" .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/title> "Second in English"@en .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/description> "=1+1" .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/description> "a||b" .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/description> "ends in a bar|" .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/description> "'-one\r\ntwo\tthree\u0001 _x0041_; \u0085 😀" .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/identifier> "007" .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/terms/created> "1999"^^<http://purl.org/dc/terms/W3CDTF> .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/terms/isPartOf> <http://example.org/a/../series> .
-<http://example.org/r/1?a=b&c> <http://id.loc.gov/vocabulary/relators/ill> "Sample, Bo" .
-<http://example.org/r/1?a=b&c> <http://example.org/terms#shelf.mark> "B 12"@de .
-<http://example.org/r/1?a=b&c> <http://xmlns.com/foaf/0.1/page> <http://example.org/page> .
-<http://example.org/r/1?a=b&c> <http://purl.org/dc/elements/1.1/subject> _:s .
-_:s <http://purl.org/dc/dcam/memberOf> <http://purl.org/dc/terms/LCSH> .
-_:s <http://www.w3.org/1999/02/22-rdf-syntax-ns#value> "Tides"@en .
-"#;
+/// A record with a value of every kind that record formats hold.
+const RICH: &str = r#"{
+    "id": "http://example.org/r/1?a=b&c",
+    "title": [
+        {"value": "Tides & \"currents\" <b>", "lang": "en"},
+        {"value": "Marées", "lang": "fr"},
+        "(SCHEME=x) not a qualifier",
+        {"value": "Second in English", "lang": "en"}
+    ],
+    "description": ["=1+1", "a||b", "ends in a bar|", "'-one\r\ntwo\tthree\u0001 _x0041_; \u0085 😀"],
+    "identifier": "007",
+    "created": {"value": "1999", "scheme": "W3CDTF"},
+    "isPartOf": {"value": "http://example.org/a/../series", "scheme": "URI"},
+    "marcrel:ill": "Sample, Bo",
+    "http://example.org/terms#shelf.mark": {"value": "B 12", "lang": "de"},
+    "foaf:page": {"value": "http://example.org/page", "scheme": "URI"},
+    "subject": [{"value": "Tides", "lang": "en", "scheme": "LCSH"}, {"value": "x", "scheme": "unsplit"}]
+}"#;
 
 /// Converts one file to N-Triples.
 fn read(name: &str, contents: impl AsRef<[u8]>, flags: &[&str]) -> Ran {
     Scratch::new().file(name, contents).run(&[&["convert", name, "--to", "ntriples"], flags].concat())
 }
 
-/// Converts N-Triples to a format.
-fn write(triples: &str, format: &str, flags: &[&str]) -> Ran {
-    Scratch::new().file("in.nt", triples).run(&[&["convert", "in.nt", "--to", format], flags].concat())
+/// Converts records, in any syntax that their content shows, to a format.
+fn write(records: &str, format: &str, flags: &[&str]) -> Ran {
+    Scratch::new().file("in", records).run(&[&["convert", "in", "--to", format], flags].concat())
 }
 
 /// The property and value of each triple, with prefixed names and `_` for a blank node. Schema statements are left out.
@@ -78,19 +76,20 @@ fn subjects(ran: &Ran) -> Vec<&str> {
     names
 }
 
-/// Writes `triples` in a format with no warning, and reads them back the same.
+/// Writes `records` in a format with no warning, and reads them back the same.
 #[track_caller]
-fn assert_survives(triples: &str, format: &str, flags: &[&str]) {
+fn assert_survives(records: &str, format: &str, flags: &[&str]) {
     let scratch = Scratch::new();
     let file = format!("out.{format}");
-    scratch.file("in.nt", triples).ok(&[&["convert", "in.nt", "--strict", "-o", &file], flags].concat());
-    let [before, after] = ["in.nt", &file].map(|name| scratch.run(&["convert", name, "--to", "ntriples"]));
+    scratch.file("in", records).ok(&[&["convert", "in", "--strict", "-o", &file], flags].concat());
+    let [before, after] = ["in", &file].map(|name| scratch.run(&["convert", name, "--to", "ntriples"]));
     assert_eq!(statements(&after), statements(&before), "{format}");
     assert_eq!(subjects(&after), subjects(&before), "{format}");
 }
 
 #[test]
 fn every_kind_of_value_survives_each_format_in_order() {
+    assert_eq!(statements(&write(RICH, "ntriples", &[])).len(), 20);
     for format in ["html", "csv", "tsv", "xlsx", "json"] {
         assert_survives(RICH, format, &[]);
     }
@@ -113,10 +112,10 @@ fn tables_and_json_keep_any_datatype_and_any_property() {
 
 #[test]
 fn what_no_record_format_holds_is_reported() {
-    let triples = "_:r <http://purl.org/dc/elements/1.1/title> \" padded \" .\n\
-                   _:r <http://purl.org/dc/elements/1.1/subject> \"\" .\n";
+    let triple = |subject, text| format!("{subject} <http://purl.org/dc/elements/1.1/title> {text:?} .\n");
     for format in ["html", "csv", "json"] {
-        write(triples, format, &[]).exits(0).says("white space").says("empty value").says("blank node");
+        write(&triple("_:r", " padded "), format, &[]).exits(0).says("white space").says("blank node");
+        write(&triple("<urn:a>", ""), format, &[]).exits(0).says("empty value");
     }
 }
 

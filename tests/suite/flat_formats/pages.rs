@@ -137,15 +137,14 @@ fn what_a_page_holds_and_is_not_read_is_named() {
 
 #[test]
 fn a_fragment_is_just_the_tags() {
-    let triples = r#"<urn:a> <http://purl.org/dc/elements/1.1/title> "\"><script>"@en .
-<urn:a> <http://purl.org/dc/terms/created> "1999"^^<http://purl.org/dc/terms/W3CDTF> ."#;
+    let table = "id,dc.title[en],dc.date.created{W3CDTF}\nurn:a,\"\"\"><script>\",1999\n";
     let wanted = r#"<link rel="schema.DC" href="http://purl.org/dc/elements/1.1/">
 <link rel="schema.DCTERMS" href="http://purl.org/dc/terms/">
 <link rel="canonical" href="urn:a">
 <meta name="DC.title" lang="en" content="&quot;&gt;&lt;script&gt;">
 <meta name="DCTERMS.created" scheme="DCTERMS.W3CDTF" content="1999">
 "#;
-    assert_eq!(write(triples, "html", &["--fragment"]).exits(0).stdout, wanted);
+    assert_eq!(write(table, "html", &["--fragment"]).exits(0).stdout, wanted);
 }
 
 #[test]

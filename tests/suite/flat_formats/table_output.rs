@@ -1,6 +1,7 @@
 //! Writing CSV, TSV and xlsx.
 
 use calamine::{Data, Reader, Xlsx, open_workbook};
+use serde_json::json;
 
 use super::{assert_survives, statements, write};
 use crate::command::Scratch;
@@ -11,16 +12,11 @@ fn triple(subject: &str, element: &str, value: &str) -> String {
 
 #[test]
 fn columns_cover_all_records_and_a_propertys_stand_together() {
-    let triples = [
-        triple("a", "title", "\"One, two\"@en"),
-        triple("a", "creator", "\"Ada\""),
-        triple("a", "creator", "\"Bo\""),
-        triple("b", "title", "\"Trois\"@fr"),
-        triple("b", "relation", "<urn:a>"),
-    ];
+    let records = r#"{"id": "urn:a", "title": {"en": "One, two"}, "creator": ["Ada", "Bo"]}
+        {"id": "urn:b", "title": {"fr": "Trois"}, "relation": {"value": "urn:a", "scheme": "URI"}}"#;
     let wanted =
         "id,dc.title[en],dc.title[fr],dc.creator,dc.relation{URI}\nurn:a,\"One, two\",,Ada||Bo,\nurn:b,,Trois,,urn:a\n";
-    assert_eq!(write(&triples.concat(), "csv", &[]).exits(0).stdout, wanted);
+    assert_eq!(write(records, "csv", &[]).exits(0).stdout, wanted);
 }
 
 #[test]
@@ -41,8 +37,8 @@ fn text_beyond_ascii_gets_the_mark_that_excel_needs() {
 #[test]
 fn every_cell_of_a_workbook_is_text() {
     let scratch = Scratch::new();
-    scratch.file("in.nt", triple("a", "title", "\"=1+1\"") + &triple("a", "identifier", "\"007\""));
-    scratch.ok(&["convert", "in.nt", "-o", "out.xlsx"]);
+    scratch.file("in.json", r#"{"id": "urn:a", "title": "=1+1", "identifier": "007"}"#);
+    scratch.ok(&["convert", "in.json", "-o", "out.xlsx"]);
     let mut workbook: Xlsx<_> = open_workbook(scratch.path("out.xlsx")).unwrap();
     let cells: Vec<_> = workbook.worksheet_range("Records").unwrap().cells().map(|(.., cell)| cell.clone()).collect();
     assert_eq!(
@@ -54,7 +50,8 @@ fn every_cell_of_a_workbook_is_text() {
 #[test]
 fn values_that_overfill_a_cell_go_to_the_next_and_one_that_cannot_fit_is_reported() {
     let long = |text: &str, times| triple("a", "description", &format!("\"{}\"", text.repeat(times)));
-    assert_survives(&(long("a", 20_000) + &long("b", 32_767)), "xlsx", &[]);
+    let record = json!({"id": "urn:a", "description": ["a".repeat(20_000), "b".repeat(32_767)]});
+    assert_survives(&record.to_string(), "xlsx", &[]);
     let scratch = Scratch::new();
     scratch
         .file("in.nt", long("😀", 16_384))
@@ -67,16 +64,8 @@ fn values_that_overfill_a_cell_go_to_the_next_and_one_that_cannot_fit_is_reporte
 
 #[test]
 fn order_that_would_take_hundreds_of_columns_gives_way_with_a_warning() {
-    let subject = |index: usize| triple("a", "subject", &format!("\"{index}\"@{}", ["en", "fr"][index % 2]));
-    let ran = write(&(0..600).map(subject).collect::<String>(), "csv", &[]).exits(0).says("in order");
+    let subjects: Vec<_> =
+        (0..600).map(|n| json!({"value": n, "lang": if n % 2 == 0 { "en" } else { "fr" }})).collect();
+    let ran = write(&json!({"subject": subjects}).to_string(), "csv", &[]).exits(0).says("in order");
     assert_eq!(statements(&super::read("a.csv", ran.stdout, &[])).len(), 600);
-}
-
-#[test]
-fn a_scheme_that_is_named_like_a_mark_of_headers_survives() {
-    let json = r#"{"id":"urn:a","subject":[{"value":"x","scheme":"unsplit"}]}"#;
-    let scratch = Scratch::new();
-    scratch.file("in.json", json).ok(&["convert", "in.json", "-o", "out.csv"]);
-    let [before, after] = ["in.json", "out.csv"].map(|name| scratch.run(&["convert", name, "--to", "ntriples"]));
-    assert_eq!((statements(&after).len(), statements(&after)), (3, statements(&before)));
 }
