@@ -8,6 +8,7 @@ mod read;
 mod reason;
 pub mod scheme;
 mod sparql;
+mod store;
 mod vocab;
 mod write;
 

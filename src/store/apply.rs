@@ -1,0 +1,323 @@
+//! Applies staged changes: one pass in the order of subjects, then one over each of the other indexes.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::id::{self, Id};
+use super::index::Editor;
+use super::row::{self, Key};
+use super::stamps::{self, Fate};
+use super::{Change, Sorter, Transaction, damaged};
+use crate::model::Result;
+
+/// Names that are kept as examples.
+const EXAMPLES: usize = 1000;
+
+/// What one application of staged changes did.
+#[derive(Debug, Default)]
+pub(crate) struct Applied {
+    /// Records that were written to, and all the statements about the subjects that were.
+    pub records: u64,
+    pub statements: u64,
+    pub added: u64,
+    pub removed: u64,
+    /// Records that were there, and that a [`Change::Delete`] removed.
+    pub deleted: u64,
+    /// Names that more than one [`Change::Start`] gave.
+    pub repeated: Vec<Id>,
+    /// Some of the subjects that were to be replaced or deleted in a graph that did not hold them, with that graph.
+    pub missed: Vec<[Id; 2]>,
+}
+
+/// The statements about one subject in one graph, while changes are played over them.
+#[derive(Default)]
+struct Group {
+    old: Vec<[Id; 2]>,
+    new: Vec<[Id; 2]>,
+    /// Where each statement is, once one has been removed.
+    places: FxHashMap<[Id; 2], usize>,
+    /// Places of removed values. A new value of the property takes one, so a corrected first author stays first.
+    gaps: FxHashMap<Id, VecDeque<usize>>,
+    first_addition: Option<u64>,
+    starts: u32,
+    cleared_by: Option<Change>,
+}
+
+struct Pass<'p> {
+    spo: Editor<5>,
+    /// Rows of the other indexes, with a last column that says whether they come or go.
+    pos: Sorter<5>,
+    subjects: Sorter<4>,
+    /// Blank nodes that lost a use when a record was replaced, each with its graph.
+    loose: Vec<[Id; 2]>,
+    is_record_property: &'p dyn Fn(&str) -> bool,
+    record_properties: FxHashMap<Id, bool>,
+    applied: Applied,
+}
+
+const GOES: Id = 0;
+const COMES: Id = 1;
+/// A subject that is there already keeps its place.
+const STAYS: Id = 2;
+
+impl Transaction<'_> {
+    /// Applies what is staged. `is_record_property` says which properties make their subject a record.
+    pub(crate) fn apply(&mut self, is_record_property: &dyn Fn(&str) -> bool) -> Result<Applied> {
+        self.write_strings()?;
+        for (graph, is_replaced) in std::mem::take(&mut self.opened) {
+            let source = self.source(graph);
+            (source.is_live, source.written) = (true, stamps::now());
+            if is_replaced && self.has_source(graph) {
+                self.set_note(graph, None)?;
+                let pages = super::Pages { txn: &self.txn, tables: self.tables, fault: &self.fault };
+                for [_, subject, _] in super::Scan::new(pages, self.tables.subjects).with_prefix([graph]) {
+                    self.staged.push([subject, graph, id::id(0, Change::Clear as u32), id::NONE, id::NONE])?;
+                }
+            }
+        }
+        let (mut applied, mut loose) = self.pass(is_record_property)?;
+        while !loose.is_empty() {
+            for [node, graph] in self.unused_nodes(loose) {
+                self.stage(Change::Replace, [node, id::NONE, id::NONE, graph])?;
+            }
+            let more;
+            (more, loose) = self.pass(is_record_property)?;
+            applied.removed += more.removed;
+        }
+        self.write_sources()?;
+        self.fault.take().map_or(Ok(applied), Err)
+    }
+
+    fn pass(&mut self, is_record_property: &dyn Fn(&str) -> bool) -> Result<(Applied, Vec<[Id; 2]>)> {
+        let mut pass = Pass {
+            spo: Editor::new(self.tables.spo),
+            pos: Sorter::new(self.database.scratch()),
+            subjects: Sorter::new(self.database.scratch()),
+            loose: Vec::new(),
+            is_record_property,
+            record_properties: FxHashMap::default(),
+            applied: Applied::default(),
+        };
+        let abandoned = std::mem::take(&mut self.abandoned);
+        let mut staged = self.staged.sorted()?;
+        let mut group = Group::default();
+        while let Some(&[subject, graph, ..]) = staged.peek() {
+            group.reset();
+            pass.spo
+                .take(&mut self.txn, &[subject, graph], |[.., property, value]| group.old.push([property, value]))?;
+            group.new.extend(&group.old);
+            while let Some([_, _, change, property, value]) = staged.next_with([subject, graph])? {
+                let position = id::number(change);
+                let next = abandoned.partition_point(|range| range.end <= position);
+                if abandoned.get(next).is_some_and(|range| range.contains(&position)) {
+                    [graph, property, value].into_iter().for_each(|term| self.doubt(term));
+                } else {
+                    self.play(&mut group, change, [property, value], graph, &mut pass.loose);
+                }
+            }
+            group.settle();
+            self.write_group(&mut pass, &mut group, subject, graph)?;
+        }
+        drop(staged);
+        pass.spo.finish(&mut self.txn)?;
+        self.write_pos(&mut pass.pos)?;
+        self.write_subjects(&mut pass.subjects)?;
+        Ok((pass.applied, pass.loose))
+    }
+
+    #[inline]
+    fn play(&mut self, group: &mut Group, change: Id, statement: [Id; 2], graph: Id, loose: &mut Vec<[Id; 2]>) {
+        use Change::{Add, Clear, Delete, Remove, Replace, Start};
+        match [Add, Start, Remove, Replace, Delete, Clear].into_iter().find(|known| *known as u32 == id::tag(change)) {
+            Some(Add) => {
+                group.first_addition.get_or_insert(id::number(change));
+                group.add(statement);
+            }
+            Some(Start) => group.starts += 1,
+            Some(Remove) => group.remove(statement),
+            None => {}
+            cleared_by => {
+                for [property, value] in group.new.drain(..) {
+                    self.doubt(property);
+                    self.doubt(value);
+                    if id::tag(value) == id::BLANK && cleared_by != Some(Clear) {
+                        loose.push([value, graph]);
+                    }
+                }
+                group.forget_places();
+                group.starts = 0;
+                if group.cleared_by != Some(Clear) {
+                    group.cleared_by = cleared_by;
+                }
+            }
+        }
+    }
+
+    fn write_group(&mut self, pass: &mut Pass<'_>, group: &mut Group, subject: Id, graph: Id) -> Result<()> {
+        for (position, &[property, value]) in group.new.iter().enumerate() {
+            pass.spo.push(&mut self.txn, [subject, graph, id::id(position as u64, 0), property, value])?;
+        }
+        let is_record = self.is_record(pass, if group.new.is_empty() { &group.old } else { &group.new });
+        let (was_there, is_there) = (!group.old.is_empty(), !group.new.is_empty());
+        let is_known = id::number(subject) < self.first_new;
+        let applied = &mut pass.applied;
+        if group.starts > 1 {
+            applied.repeated.push(subject);
+        }
+        let replaces = matches!(group.cleared_by, Some(Change::Replace | Change::Delete));
+        if replaces && is_known && !was_there && applied.missed.len() < EXAMPLES {
+            applied.missed.push([subject, graph]);
+        }
+        applied.deleted += u64::from(was_there && !is_there && group.cleared_by == Some(Change::Delete));
+        if let (Some(position), true) = (group.first_addition, is_there) {
+            applied.records += u64::from(is_record);
+            applied.statements += group.new.len() as u64;
+            let moves = !was_there || group.cleared_by == Some(Change::Clear);
+            pass.subjects.push([graph, subject, if moves { COMES } else { STAYS }, id::id(position, 0)])?;
+        }
+        if !is_there {
+            self.doubt(subject);
+            self.doubt(graph);
+            if was_there {
+                pass.subjects.push([graph, subject, GOES, 0])?;
+            }
+        }
+        if group.old == group.new {
+            return Ok(());
+        }
+        let source = self.source(graph);
+        source.statements = (source.statements + group.new.len() as u64).saturating_sub(group.old.len() as u64);
+        if !source.is_live || is_known {
+            (source.is_live, source.written) = (true, stamps::now());
+        }
+        if id::tag(subject) == id::IRI {
+            let fate = if is_there {
+                Fate::Written
+            } else if is_record {
+                Fate::Deleted
+            } else {
+                Fate::Forgotten
+            };
+            self.touch(subject, graph, fate)?;
+        } else if is_known && group.cleared_by.is_none() {
+            self.changed_nodes.push([subject, graph]);
+        }
+        if was_there {
+            group.old.sort_unstable();
+            group.new.sort_unstable();
+        }
+        for &[property, value] in group.old.iter().filter(|statement| group.new.binary_search(statement).is_err()) {
+            self.doubt(property);
+            self.doubt(value);
+            pass.applied.removed += 1;
+            pass.pos.push([property, value, subject, graph, GOES])?;
+        }
+        for &[property, value] in group.new.iter().filter(|statement| group.old.binary_search(statement).is_err()) {
+            pass.applied.added += 1;
+            pass.pos.push([property, value, subject, graph, COMES])?;
+        }
+        Ok(())
+    }
+
+    fn is_record(&self, pass: &mut Pass<'_>, statements: &[[Id; 2]]) -> bool {
+        statements.iter().any(|&[property, _]| {
+            *pass.record_properties.entry(property).or_insert_with(|| {
+                let number = id::number(property);
+                let text = self.pages().block(number).and_then(|block| str::from_utf8(block.get(number)?).ok());
+                text.is_some_and(pass.is_record_property)
+            })
+        })
+    }
+
+    fn write_pos(&mut self, changes: &mut Sorter<5>) -> Result<()> {
+        let mut editor = Editor::new(self.tables.pos);
+        let mut counts = FxHashMap::<[Id; 2], i64>::default();
+        let mut changes = changes.sorted()?;
+        while let Some([property, value, subject, graph, way]) = changes.next()? {
+            if !editor.set(&mut self.txn, [property, value, subject, graph], way == COMES)? {
+                return Err(damaged("its indexes disagree"));
+            }
+            *counts.entry([property, id::tag(value).into()]).or_default() += if way == COMES { 1 } else { -1 };
+        }
+        for (key, change) in counts {
+            let key = Key::of(&key);
+            let [old] = self.tables.counts.get(&self.txn, key.bytes())?.and_then(row::words).unwrap_or([0]);
+            match old.saturating_add_signed(change) {
+                0 => drop(self.tables.counts.delete(&mut self.txn, key.bytes())?),
+                count => self.tables.counts.put(&mut self.txn, key.bytes(), &count.to_be_bytes())?,
+            }
+        }
+        editor.finish(&mut self.txn)
+    }
+
+    fn write_subjects(&mut self, changes: &mut Sorter<4>) -> Result<()> {
+        let mut editor = Editor::new(self.tables.subjects);
+        let mut changes = changes.sorted()?;
+        while let Some([graph, subject, way, position]) = changes.next()? {
+            if way != STAYS {
+                editor.take(&mut self.txn, &[graph, subject], drop)?;
+            }
+            if way == COMES {
+                editor.push(&mut self.txn, [graph, subject, position])?;
+            }
+        }
+        editor.finish(&mut self.txn)
+    }
+}
+
+impl Group {
+    fn reset(&mut self) {
+        self.old.clear();
+        self.new.clear();
+        self.forget_places();
+        (self.first_addition, self.starts, self.cleared_by) = (None, 0, None);
+    }
+
+    fn forget_places(&mut self) {
+        if !(self.places.is_empty() && self.gaps.is_empty()) {
+            (self.places, self.gaps) = Default::default();
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, statement: [Id; 2]) {
+        if self.gaps.is_empty() && self.places.is_empty() {
+            return self.new.push(statement);
+        }
+        self.places.entry(statement).or_insert_with(|| {
+            let place = self.gaps.get_mut(&statement[0]).and_then(VecDeque::pop_front).unwrap_or(self.new.len());
+            self.new.resize(self.new.len().max(place + 1), statement);
+            self.new[place] = statement;
+            place
+        });
+    }
+
+    fn remove(&mut self, statement: [Id; 2]) {
+        if self.places.is_empty() && self.gaps.is_empty() {
+            self.settle();
+            self.places.extend(self.new.iter().copied().zip(0..));
+        }
+        if let Some(place) = self.places.remove(&statement) {
+            self.new[place] = [id::NONE; 2];
+            self.gaps.entry(statement[0]).or_default().push_back(place);
+        }
+    }
+
+    /// Closes the gaps, and keeps the first of equal statements.
+    fn settle(&mut self) {
+        if self.new.len() > 48 {
+            let mut seen = FxHashSet::default();
+            return self.new.retain(|statement| statement[0] != id::NONE && seen.insert(*statement));
+        }
+        let mut kept = 0;
+        for position in 0..self.new.len() {
+            let statement = self.new[position];
+            if statement[0] != id::NONE && !self.new[..kept].contains(&statement) {
+                self.new[kept] = statement;
+                kept += 1;
+            }
+        }
+        self.new.truncate(kept);
+    }
+}

@@ -1,0 +1,355 @@
+//! A store on disk: its folder, its format version, its locks and its memory map.
+
+use std::cell::RefCell;
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::hash::BuildHasher;
+use std::io::{self, Seek, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Duration;
+
+use heed::{CommitOrAbort, Env, EnvFlags, EnvOpenOptions, RoTxn, WithoutTls};
+
+use super::{Pages, Reader, State, Tables, Transaction, damaged, stamps};
+use crate::model::{Error, ErrorKind, Result};
+
+/// The format that this release writes, and the newest that it reads.
+const VERSION: u32 = 1;
+const FORMAT_LINE: &str = "dcstore format ";
+pub(super) const READERS: u32 = 1024;
+
+const FORMAT: &str = "FORMAT";
+const UNFINISHED_FORMAT: &str = "FORMAT.new";
+const DATA: &str = "data.mdb";
+const READERS_LOCK: &str = "lock.mdb";
+const WRITER_LOCK: &str = "writer.lock";
+
+/// LMDB's locks break if one process opens a store twice, so those that are open are shared.
+static OPEN: Mutex<Vec<(PathBuf, Weak<Database>)>> = Mutex::new(Vec::new());
+
+pub(crate) struct Database {
+    env: Env<WithoutTls>,
+    tables: Tables,
+    folder: PathBuf,
+    access: Access,
+    /// Locked, shared, by everyone who has the store open.
+    presence: Option<File>,
+}
+
+enum Access {
+    Write,
+    /// With a shared hold on the writers' lock where LMDB's own is out of reach, since a writer cannot see this reader.
+    Read(#[expect(dead_code, reason = "held for its lock")] Option<File>),
+    /// Nobody else can see it, and it need not last.
+    Temporary,
+}
+
+/// Held by the one writer. While it commits, the file holds the time at which the commit began.
+pub(super) struct WriterLock(File);
+
+impl WriterLock {
+    fn take(folder: &Path, on_wait: &dyn Fn()) -> Result<Self> {
+        let lock = || {
+            let file = OpenOptions::new().write(true).create(true).truncate(false).open(folder.join(WRITER_LOCK))?;
+            match file.try_lock() {
+                Err(TryLockError::WouldBlock) => on_wait(),
+                Err(TryLockError::Error(error)) => return Err(error),
+                Ok(()) => return Ok(file),
+            }
+            file.lock().map(|()| file)
+        };
+        lock().map(Self).map_err(|error| Error::io(format_args!("cannot write to {}", folder.display()), error))
+    }
+
+    pub(super) fn announce_commit(&self) -> Result<()> {
+        let mut file = &self.0;
+        let written = file.rewind().and_then(|()| file.write_all(format!("{:020}", stamps::now()).as_bytes()));
+        written.and_then(|()| file.sync_data()).map_err(|error| heed::Error::Io(error).into())
+    }
+}
+
+impl Database {
+    /// Whether `folder` holds a store. Something else at that path is an error.
+    pub(crate) fn exists(folder: &Path) -> Result<bool> {
+        let refuse = |cause: String| Error::new(ErrorKind::Store, format!("{} {cause}", folder.display()));
+        let not_a_store = |cause: &str| {
+            refuse(format!("is not a store: {cause}")).with_help("give --store a store, or a new or empty folder")
+        };
+        let unreadable = |error| Error::io(format_args!("cannot read {}", folder.display()), error);
+        let names = match fs::read_dir(folder) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(false),
+            Err(error) if error.kind() == io::ErrorKind::NotADirectory => {
+                return Err(not_a_store("it is not a folder"));
+            }
+            names => names.and_then(|names| names.map(|entry| Ok(entry?.file_name())).collect::<io::Result<Vec<_>>>()),
+        };
+        let names = names.map_err(unreadable)?;
+        let has = |wanted: &str| names.iter().any(|name| name == wanted);
+        if !has(FORMAT) {
+            let ours =
+                [WRITER_LOCK, DATA, READERS_LOCK, UNFINISHED_FORMAT].into_iter().filter(|name| has(name)).count();
+            let others = names.len() - ours - usize::from(has("lost+found"));
+            let is_unfinished = others == 0 && (ours == 0 || has(WRITER_LOCK));
+            return if is_unfinished {
+                Ok(false)
+            } else {
+                Err(not_a_store("it holds other files, and no FORMAT file"))
+            };
+        }
+        let text = fs::read(folder.join(FORMAT)).map_err(unreadable)?;
+        match str::from_utf8(&text).ok().and_then(|text| text.trim().strip_prefix(FORMAT_LINE)?.parse().ok()) {
+            Some(VERSION) => Ok(true),
+            Some(version @ 1..) => Err(refuse(format!("has format {version}, newer than this release's {VERSION}"))
+                .with_help("upgrade dcstore to open it")),
+            _ => Err(not_a_store("its FORMAT file names no format of dcstore")),
+        }
+    }
+
+    pub(crate) fn open(folder: &Path, may_create: bool) -> Result<Arc<Self>> {
+        let mut open = OPEN.lock().unwrap_or_else(PoisonError::into_inner);
+        open.retain(|(_, database)| database.strong_count() > 0);
+        let presence = loop {
+            if !Self::exists(folder)? {
+                if !may_create {
+                    let message = format!("the store {} does not exist", folder.display());
+                    return Err(Error::new(ErrorKind::NotFound, message)
+                        .with_help("`dcstore load FILE` creates it, and --store names another"));
+                }
+                create(folder)?;
+            }
+            // A store whose first load failed may be taken away between the look and the lock.
+            match File::open(folder.join(FORMAT)).and_then(|file| file.lock_shared().map(|()| file)) {
+                Ok(file) if folder.join(FORMAT).exists() => break file,
+                Err(error) if error.kind() != io::ErrorKind::NotFound || folder.join(FORMAT).is_symlink() => {
+                    return Err(Error::io(format_args!("cannot lock {}", folder.display()), error));
+                }
+                _ => {}
+            }
+        };
+        let folder = folder.canonicalize()?;
+        if let Some(database) = open.iter().find(|(path, _)| *path == folder).and_then(|(_, open)| open.upgrade()) {
+            return Ok(database);
+        }
+        let database = Arc::new(Self::open_existing(folder.clone(), presence)?);
+        open.push((folder, Arc::downgrade(&database)));
+        Ok(database)
+    }
+
+    fn open_existing(folder: PathBuf, presence: File) -> Result<Self> {
+        let truncated = || damaged(format_args!("{} is missing or truncated", folder.join(DATA).display()));
+        if fs::metadata(folder.join(DATA)).map_or(true, |data| data.len() < 8192) {
+            return Err(truncated());
+        }
+        let is_writable = |name| OpenOptions::new().append(true).create(true).open(folder.join(name)).is_ok();
+        let (flags, access) = match (is_writable(READERS_LOCK), is_writable(DATA)) {
+            (true, true) => (EnvFlags::empty(), Access::Write),
+            (true, false) => (EnvFlags::READ_ONLY, Access::Read(None)),
+            (false, _) => {
+                let writers = File::open(folder.join(WRITER_LOCK)).ok().filter(|file| file.lock_shared().is_ok());
+                (EnvFlags::READ_ONLY | EnvFlags::NO_LOCK, Access::Read(writers))
+            }
+        };
+        let env = map(&folder, flags)?;
+        // A commit may leave unused pages at the end unwritten. `settle` makes up for that, unless the writer dies.
+        let needed = needed_bytes(&env);
+        let is_committing = fs::metadata(folder.join(WRITER_LOCK)).is_ok_and(|lock| lock.len() > 0);
+        if env.real_disk_size()? + if is_committing { needed / 2 } else { 0 } < needed {
+            return Err(truncated());
+        }
+        env.clear_stale_readers()?;
+        let opened = env.open_databases_and_commit(env.read_txn()?, |opener, txn| -> Result<_> {
+            let open = |name| opener.open_database(txn, Some(name))?.ok_or_else(|| damaged("a table is missing"));
+            let tables = Tables::NAMES.into_iter().map(open).collect::<Result<Vec<_>>>()?;
+            Ok(<[_; 10]>::try_from(tables).map_or(CommitOrAbort::Abort(()), CommitOrAbort::Commit))
+        })?;
+        let CommitOrAbort::Commit(tables) = opened else { return Err(damaged("a table is missing")) };
+        Ok(Self { env, tables: Tables::new(tables), folder, access, presence: Some(presence) })
+    }
+
+    /// A store in a file with no name, which is gone however the process ends.
+    pub(crate) fn temporary() -> Result<Self> {
+        let folder = std::env::temp_dir();
+        let file = tempfile::Builder::new().prefix("dcstore-").tempfile_in(&folder).map_err(|error| {
+            Error::io(format_args!("cannot write a temporary file in {}", folder.display()), error)
+                .with_help("set TMPDIR to a writable folder")
+        })?;
+        let env = map(file.path(), EnvFlags::NO_SUB_DIR | EnvFlags::NO_LOCK | EnvFlags::NO_SYNC)?;
+        drop(file);
+        let tables = create_tables(&env)?;
+        Ok(Self { env, tables, folder, access: Access::Temporary, presence: None })
+    }
+
+    /// Runs `read` on one snapshot, and fails if any of it could not be read.
+    pub(crate) fn read<T>(&self, read: impl FnOnce(&Reader<'_>) -> Result<T>) -> Result<T> {
+        let (txn, fault) = (self.read_txn()?, RefCell::default());
+        let reader =
+            Reader::new(Pages { txn: &txn, tables: &self.tables, fault: &fault }, State::read(&txn, &self.tables)?);
+        let result = read(&reader);
+        reader.verify().and(result)
+    }
+
+    /// Starts the one transaction. `on_wait` is called if another writer must end first.
+    pub(crate) fn write(&self, on_wait: &dyn Fn()) -> Result<Transaction<'_>> {
+        let lock = match self.access {
+            Access::Write => Some(WriterLock::take(&self.folder, on_wait)?),
+            Access::Temporary => None,
+            Access::Read(_) => {
+                let message = format!("cannot write to {}: the store is read-only", self.folder.display());
+                return Err(
+                    Error::new(ErrorKind::Io, message).with_help("check the permissions of its folder and files")
+                );
+            }
+        };
+        self.env.clear_stale_readers()?;
+        lock.iter().for_each(|lock| self.settle(lock));
+        Transaction::new(self, self.env.write_txn()?, lock)
+    }
+
+    /// Gives the file its full length, so that a shorter one is known to be truncated, and ends the commit. If that
+    /// fails, the commit stands and the next writer tries again.
+    pub(super) fn settle(&self, lock: &WriterLock) {
+        let settle = || -> heed::Result<()> {
+            let (file, needed) = (self.env.try_clone_inner_file()?, needed_bytes(&self.env));
+            if file.metadata()?.len() < needed {
+                file.set_len(needed)?;
+                file.sync_all()?;
+            }
+            Ok(lock.0.set_len(0)?)
+        };
+        settle().ok();
+    }
+
+    /// A time, in seconds since 1970, such that a snapshot taken after this call lacks no change with an earlier stamp.
+    pub(crate) fn settled_time(&self) -> u64 {
+        let (now, path) = (stamps::now(), self.folder.join(WRITER_LOCK));
+        let began = fs::read_to_string(&path).ok().and_then(|text| text.parse::<u64>().ok());
+        let is_held = || File::open(&path).is_ok_and(|file| file.try_lock_shared().is_err());
+        began.filter(|_| is_held()).map_or(now, |began| began.min(now))
+    }
+
+    /// Takes away a store that was never written to, unless someone else has it open. The folder goes too if `whole`.
+    pub(crate) fn remove_if_unused(&self, whole: bool) {
+        let Some(presence) = self.presence.as_ref().filter(|_| self.env.info().last_txn_id <= 1) else { return };
+        if presence.try_lock().is_ok() && self.env.info().last_txn_id <= 1 {
+            for name in [FORMAT, DATA, READERS_LOCK, WRITER_LOCK] {
+                fs::remove_file(self.folder.join(name)).ok();
+            }
+            whole.then(|| fs::remove_dir(&self.folder));
+        }
+    }
+
+    /// Where temporary files go: beside the data, as they may be as large.
+    pub(crate) fn scratch(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The same, for work that only reads.
+    pub(crate) fn scratch_for_reading(&self) -> PathBuf {
+        if matches!(self.access, Access::Read(_)) { std::env::temp_dir() } else { self.folder.clone() }
+    }
+
+    pub(crate) fn bytes(&self) -> Result<u64> {
+        Ok(self.env.real_disk_size()?)
+    }
+
+    pub(super) fn tables(&self) -> &Tables {
+        &self.tables
+    }
+
+    pub(super) fn read_txn(&self) -> Result<RoTxn<'_, WithoutTls>> {
+        Ok(self.env.read_txn().or_else(|_| self.env.clear_stale_readers().and_then(|_| self.env.read_txn()))?)
+    }
+}
+
+fn needed_bytes(env: &Env<WithoutTls>) -> u64 {
+    (env.info().last_page_number as u64 + 1) * u64::from(env.unnamed_database_stat().page_size)
+}
+
+fn create(folder: &Path) -> Result<()> {
+    build(folder, |_, _| Ok(())).map(drop)
+}
+
+/// Makes a store, filled by `fill`, unless someone else just did. The FORMAT file comes last: until then it is none.
+pub(super) fn build(folder: &Path, fill: impl FnOnce(&Env<WithoutTls>, &Tables) -> Result<()>) -> Result<bool> {
+    let failure = |error| Error::io(format_args!("cannot create the store {}", folder.display()), error);
+    let is_new = !folder.exists();
+    fs::create_dir_all(folder).map_err(failure)?;
+    let open = |name| OpenOptions::new().append(true).create(true).open(folder.join(name));
+    // Held in place of the writers' lock, which a load may take at once and keep for long.
+    open(WRITER_LOCK).map_err(failure)?;
+    let builders = File::open(folder).and_then(|file| file.lock().map(|()| file));
+    if Database::exists(folder)? {
+        return Ok(false);
+    }
+    let had_data = open(DATA).and_then(|data| data.metadata()).map_err(failure)?.len() > 0;
+    let finish = || {
+        // LMDB would make its files private, whatever the umask.
+        open(READERS_LOCK).map_err(failure)?;
+        let env = map(folder, EnvFlags::NO_LOCK)?;
+        fill(&env, &create_tables(&env)?)?;
+        let write = || {
+            OpenOptions::new().write(true).open(folder.join(DATA))?.set_len(needed_bytes(&env))?;
+            let mut file = File::create(folder.join(UNFINISHED_FORMAT))?;
+            writeln!(file, "{FORMAT_LINE}{VERSION}")?;
+            open(DATA)?.sync_all()?;
+            file.sync_all()?;
+            fs::rename(folder.join(UNFINISHED_FORMAT), folder.join(FORMAT))?;
+            builders.as_ref().map_or(Ok(()), File::sync_all)
+        };
+        write().map_err(failure)
+    };
+    finish().map(|()| true).inspect_err(|_| {
+        for name in [UNFINISHED_FORMAT, DATA, READERS_LOCK, WRITER_LOCK].into_iter().filter(|_| !had_data) {
+            fs::remove_file(folder.join(name)).ok();
+        }
+        is_new.then(|| fs::remove_dir(folder));
+    })
+}
+
+fn create_tables(env: &Env<WithoutTls>) -> Result<Tables> {
+    let created = env.create_databases_and_commit(env.write_txn()?, |opener, txn| -> Result<_> {
+        let tables = Tables::NAMES.into_iter().map(|name| opener.create_database(txn, Some(name)));
+        let Ok(tables) = <[_; 10]>::try_from(tables.collect::<heed::Result<Vec<_>>>()?) else {
+            return Ok(CommitOrAbort::Abort(()));
+        };
+        let meta: heed::Database<'_, heed::types::Bytes, heed::types::Bytes> = tables[0];
+        let seed = std::hash::RandomState::new().hash_one(0);
+        let state = State { seed, next_number: 1, next_position: 0, stamps: 0, most_stamps: 0, deletions: 0 };
+        meta.get_or_put(txn, State::KEY, &state.bytes())?;
+        Ok(CommitOrAbort::Commit(tables))
+    })?;
+    let CommitOrAbort::Commit(tables) = created else { return Err(damaged("a table is missing")) };
+    Ok(Tables::new(tables))
+}
+
+/// Maps far more than the file holds, so that no process need map it again as it grows. That costs no memory.
+#[expect(unsafe_code, reason = "opens the memory map")]
+fn map(path: &Path, flags: EnvFlags) -> Result<Env<WithoutTls>> {
+    let mut bytes = (4 << 40).min(usize::MAX as u64 / 4);
+    #[cfg(unix)]
+    if let Some(limit) = rustix::process::getrlimit(rustix::process::Resource::As).current {
+        bytes = bytes.min(fs::metadata(path.join(DATA)).map_or(0, |data| data.len()) + limit / 4);
+    }
+    loop {
+        let mut options = EnvOpenOptions::new().read_txn_without_tls();
+        options.map_size((bytes as usize).next_multiple_of(1 << 20)).max_dbs(16).max_readers(READERS);
+        // SAFETY: the map is sound while only LMDB changes the file, under its locks. They are off only for a file
+        // that no other process can write: a temporary one, one being created, or one whose writers' lock is held.
+        match unsafe { options.flags(flags).open(path) } {
+            Err(heed::Error::Io(error)) if error.kind() == io::ErrorKind::OutOfMemory => {
+                if bytes < 16 << 20 {
+                    return Err(heed::Error::Mdb(heed::MdbError::MapFull).into());
+                }
+                bytes /= 2;
+            }
+            // Another thread is dropping the last handle.
+            Err(heed::Error::EnvAlreadyOpened) if is_closed_soon(path) => {}
+            result => return Ok(result?),
+        }
+    }
+}
+
+fn is_closed_soon(path: &Path) -> bool {
+    let event = path.canonicalize().ok().and_then(heed::env_closing_event);
+    event.is_none_or(|event| event.wait_timeout(Duration::from_secs(5)))
+}

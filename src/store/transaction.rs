@@ -1,0 +1,202 @@
+//! A change to the store. Changes are staged as rows, and applied in sorted passes.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use heed::RwTxn;
+use rustc_hash::FxHashMap;
+
+use super::dictionary::Dictionary;
+use super::folder::{Database, WriterLock};
+use super::id::{self, Id, Numbers};
+use super::reader::{SETTING, note_key};
+use super::row::Key;
+use super::{Pages, Reader, Sorter, SourceRow, State, Tables};
+use crate::model::{Error, Result};
+
+/// What is staged about one subject in one graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Change {
+    /// Drop what was said so far, with the blank nodes that only it used.
+    Replace = 1,
+    /// The same, for a record that its repository has deleted.
+    Delete,
+    /// A record starts. This only serves to notice that two have one name.
+    Start,
+    Add,
+    Remove,
+    /// Drop what was said so far, as its whole source goes.
+    Clear,
+}
+
+/// A point that staging can go back to.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mark {
+    position: u64,
+    opened: usize,
+}
+
+/// The one writer. Dropping it changes nothing.
+pub(crate) struct Transaction<'d> {
+    pub(super) txn: RwTxn<'d>,
+    pub(super) database: &'d Database,
+    pub(super) tables: &'d Tables,
+    pub(super) fault: RefCell<Option<Error>>,
+    pub(super) state: State,
+    /// Terms from this number on are new.
+    pub(super) first_new: u64,
+    pub(super) dictionary: Dictionary,
+    /// Rows of subject, graph, position with the change as its tag, property and value.
+    pub(super) staged: Sorter<5>,
+    pub(super) abandoned: Vec<Range<u64>>,
+    /// Graphs to be created, each with whether it is emptied first.
+    pub(super) opened: Vec<(Id, bool)>,
+    /// The sources that have changed, as they are now.
+    pub(super) sources: FxHashMap<Id, SourceRow>,
+    /// Rows of subject, graph, and a position whose tag says what became of it.
+    pub(super) touched: Sorter<3>,
+    /// Blank nodes that were there before and have changed, each with its graph.
+    pub(super) changed_nodes: Vec<[Id; 2]>,
+    /// Strings that may have lost their last use.
+    pub(super) doubtful: Numbers,
+    /// Declared last, so that it is released after the transaction has ended.
+    lock: Option<WriterLock>,
+}
+
+impl<'d> Transaction<'d> {
+    pub(super) fn new(database: &'d Database, txn: RwTxn<'d>, lock: Option<WriterLock>) -> Result<Self> {
+        let tables = database.tables();
+        let state = State::read(&txn, tables)?;
+        let fault = RefCell::default();
+        let dictionary =
+            Dictionary::new(state.next_number, &Reader::new(Pages { txn: &txn, tables, fault: &fault }, state).tags);
+        Ok(Self {
+            txn,
+            database,
+            tables,
+            fault,
+            state,
+            first_new: state.next_number,
+            dictionary,
+            staged: Sorter::new(database.scratch()),
+            abandoned: Vec::new(),
+            opened: Vec::new(),
+            sources: FxHashMap::default(),
+            touched: Sorter::new(database.scratch()),
+            changed_nodes: Vec::new(),
+            doubtful: Numbers::default(),
+            lock,
+        })
+    }
+
+    pub(super) fn pages(&self) -> Pages<'_> {
+        Pages { txn: &self.txn, tables: self.tables, fault: &self.fault }
+    }
+
+    /// The store with everything that has been applied, and nothing that is only staged.
+    pub(crate) fn reader(&self) -> Reader<'_> {
+        Reader::new(self.pages(), self.state)
+    }
+
+    pub(super) fn next_position(&mut self) -> u64 {
+        self.state.next_position += 1;
+        self.state.next_position
+    }
+
+    /// Stages a change after all the others. The property and the value count only for an addition or a removal.
+    #[inline]
+    pub(crate) fn stage(&mut self, change: Change, [subject, property, value, graph]: [Id; 4]) -> Result<()> {
+        let position = self.next_position();
+        self.staged.push([subject, graph, id::id(position, change as u32), property, value])
+    }
+
+    /// Stages [`Change::Replace`] as of `mark`, so that what was staged since then stays.
+    pub(crate) fn replace_as_of(&mut self, mark: Mark, subject: Id, graph: Id) -> Result<()> {
+        self.staged.push([subject, graph, id::id(mark.position, Change::Replace as u32), id::NONE, id::NONE])
+    }
+
+    /// Stages that a source exists, even with no statement, and whether it loses what it held.
+    pub(crate) fn open_source(&mut self, graph: Id, is_replaced: bool) {
+        self.opened.push((graph, is_replaced));
+    }
+
+    pub(crate) fn has_source(&self, graph: Id) -> bool {
+        id::number(graph) < self.dictionary.first_unindexed && self.pages().source(graph).is_some_and(|row| row.is_live)
+    }
+
+    /// Removes a source that has been emptied, once that is applied.
+    pub(crate) fn forget_source(&mut self, graph: Id) -> Result<()> {
+        self.source(graph).is_live = false;
+        self.write_sources()
+    }
+
+    pub(crate) fn mark(&mut self) -> Mark {
+        Mark { position: self.next_position(), opened: self.opened.len() }
+    }
+
+    /// Takes back what was staged since `mark`.
+    pub(crate) fn abandon(&mut self, mark: Mark) {
+        self.abandoned.push(mark.position..self.state.next_position + 1);
+        for (graph, _) in self.opened.drain(mark.opened..) {
+            self.doubtful.insert(id::number(graph));
+        }
+    }
+
+    /// Says that a term was interned and may never be used.
+    pub(crate) fn doubt(&mut self, term: Id) {
+        self.doubtful.insert(id::number(term));
+    }
+
+    pub(crate) fn set_note(&mut self, graph: Id, note: Option<&str>) -> Result<()> {
+        self.set_meta(&note_key(graph), note)
+    }
+
+    pub(crate) fn set_setting(&mut self, name: &str, value: Option<&str>) -> Result<()> {
+        if name.len() > 400 {
+            return Err(Error::limit("the name of a module", "400 bytes"));
+        }
+        self.set_meta(&[SETTING, name.as_bytes()].concat(), value)
+    }
+
+    fn set_meta(&mut self, key: &[u8], value: Option<&str>) -> Result<()> {
+        Ok(match value {
+            Some(value) => self.tables.meta.put(&mut self.txn, key, value.as_bytes()),
+            None => self.tables.meta.delete(&mut self.txn, key).map(drop),
+        }?)
+    }
+
+    pub(super) fn source(&mut self, graph: Id) -> &mut SourceRow {
+        let pages = Pages { txn: &self.txn, tables: self.tables, fault: &self.fault };
+        self.sources.entry(graph).or_insert_with(|| pages.source(graph).unwrap_or_default())
+    }
+
+    pub(super) fn write_sources(&mut self) -> Result<()> {
+        let mut sources: Vec<_> = self.sources.drain().collect();
+        sources.sort_unstable_by_key(|(graph, _)| *graph);
+        for (graph, mut source) in sources {
+            source.is_live &= graph != id::NONE || source.statements > 0;
+            if source.is_live || source.deletions > 0 {
+                self.tables.sources.put(&mut self.txn, Key::of(&[graph]).bytes(), source.bytes().bytes())?;
+            } else {
+                self.tables.sources.delete(&mut self.txn, Key::of(&[graph]).bytes())?;
+                self.doubt(graph);
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes everything that was applied durable, and visible to readers.
+    pub(crate) fn commit(mut self) -> Result<()> {
+        self.write_strings()?;
+        if let Some(lock) = &self.lock {
+            lock.announce_commit()?;
+            self.move_stamps()?;
+            self.collect_garbage()?;
+        }
+        self.tables.meta.put(&mut self.txn, State::KEY, &self.state.bytes())?;
+        self.fault.take().map_or(Ok(()), Err)?;
+        self.txn.commit()?;
+        self.lock.iter().for_each(|lock| self.database.settle(lock));
+        Ok(())
+    }
+}
