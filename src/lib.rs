@@ -1,7 +1,27 @@
 //! An RDF store and converter for Dublin Core.
+//!
+//! Records in any syntax go into a [`Store`], which answers SPARQL and exports them again. [`convert`] does the same
+//! with no store. Both can reason over the hierarchy of properties: see [`View`].
+//!
+//! ```
+//! use dcstore::{Answer, Input, LoadOptions, Log, QueryOptions, Store};
+//!
+//! let (store, log) = (Store::temporary()?, Log::new());
+//! let table = Input::bytes("books.csv", "dc.title,dc.date.issued\nMiddlemarch,1871\n");
+//! store.load(&[table], &LoadOptions::default(), &log)?;
+//!
+//! // dcterms:issued refines dc:date.
+//! let answer = store.query("ASK { ?book dc:date '1871' }", &QueryOptions::default(), &log)?;
+//! assert_eq!(answer, Answer::Boolean(true));
+//! # Ok::<(), dcstore::Error>(())
+//! ```
+//!
+//! The library never prints. Whatever it repairs, guesses or cannot keep goes to the [`Log`] that it is given.
 
+mod api;
 mod cli;
 mod convert;
+mod embedded;
 mod format;
 mod model;
 mod read;
@@ -12,6 +32,7 @@ mod store;
 mod vocab;
 mod write;
 
+pub use api::{ExportOptions, LoadOptions, Loaded, Source, Store};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
 pub use convert::{ConvertOptions, convert};
@@ -21,5 +42,6 @@ pub use model::{Description, Diagnostic, Error, ErrorKind, Level, Log, Place, Re
 pub use oxrdf as rdf;
 pub use read::{Input, ReadOptions};
 pub use reason::{View, ViewOptions};
+pub use sparql::{Answer, QueryOptions, Solutions, Updated};
 pub use vocab::Vocabulary;
 pub use write::WriteOptions;

@@ -64,7 +64,6 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     session.with_progress(has_terminal_to_itself, |progress| {
         let options = ConvertOptions { read: read.options(session, progress), view, write, vocabulary };
         output::with_destination(output.output.as_deref(), options.write.format, |destination| {
-            let destination = destination.reborrow();
             convert_to(&flags::inputs(&inputs), destination, &options, &session.log)
         })
     })

@@ -1,9 +1,18 @@
 //! The command line: a thin front end, one file a command. This is the only module that prints.
 
+mod answers;
+mod completions;
 mod convert;
+mod export;
 mod flags;
+mod housekeeping;
+mod load;
 mod output;
+mod query;
 mod session;
+mod signals;
+mod store;
+mod table;
 mod vocab;
 
 use std::path::PathBuf;
@@ -17,6 +26,9 @@ use crate::model::Result;
 /// An RDF store and converter for Dublin Core
 #[derive(Parser)]
 #[command(name = "dcstore", version, max_term_width = 110)]
+#[command(
+    after_help = "Example:\n  dcstore load examples/records\n  dcstore query 'SELECT * { ?record dc:date ?date }'"
+)]
 struct Cli {
     #[command(flatten)]
     global: Global,
@@ -47,21 +59,40 @@ struct Global {
 
 #[derive(Subcommand)]
 enum Command {
+    Load(load::Args),
+    Query(query::Args),
+    Update(query::UpdateArgs),
+    Export(export::Args),
     Convert(convert::Args),
     DumbDown(convert::DumbDownArgs),
     Vocab(vocab::Args),
+    Sources(housekeeping::SourcesArgs),
+    Drop(housekeeping::DropArgs),
+    Backup(housekeeping::BackupArgs),
+    Check(housekeeping::CheckArgs),
+    Completions(completions::Args),
 }
 
 /// Runs the `dcstore` command. This is the binary's entry point, and no part of the library's API.
 pub fn run() -> ExitCode {
     let Cli { global, command } = Cli::parse();
     let explain = matches!(&command, Command::DumbDown(args) if args.explain);
-    Session::run(global, explain, |session| command.run(session))
+    signals::watch();
+    Session::run(global, explain, |session| command.run(session).inspect_err(|_| store::remove_unused_store()))
 }
 
 impl Command {
     fn run(self, session: &Session) -> Result<()> {
         match self {
+            Self::Load(args) => load::run(args, session),
+            Self::Query(args) => query::run(args, session),
+            Self::Update(args) => query::run_update(args, session),
+            Self::Export(args) => export::run(args, session),
+            Self::Sources(_) => housekeeping::sources(session),
+            Self::Drop(args) => housekeeping::drop(args, session),
+            Self::Backup(args) => housekeeping::backup(args, session),
+            Self::Check(_) => housekeeping::check(session),
+            Self::Completions(args) => completions::run(args),
             Self::Convert(args) => convert::run(args, session),
             Self::DumbDown(args) => convert::run(args.into(), session),
             Self::Vocab(args) => vocab::run(args, session),

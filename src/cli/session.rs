@@ -93,7 +93,9 @@ impl Session {
     /// Notes first and errors last, so that the worst stays on the screen.
     fn show_log(&self) {
         let mut groups = self.log.groups();
-        groups.retain(|(first, _)| first.code != "explain" && (first.level > Level::Note || !self.global.quiet));
+        groups.iter().filter(|(first, _)| first.code == "plan").for_each(|(plan, _)| say(printable(&plan.message)));
+        groups.retain(|(first, _)| !matches!(first.code, "explain" | "plan"));
+        groups.retain(|(first, _)| first.level > Level::Note || !self.global.quiet);
         groups.sort_by_key(|(first, count)| (first.level, first.code, std::cmp::Reverse(*count)));
         for kind in groups.chunk_by(|(a, _), (b, _)| (a.level, a.code) == (b.level, b.code)) {
             let level = kind[0].0.level;
@@ -174,4 +176,11 @@ pub(super) fn say(line: impl Display) {
 /// Text from a record must not steer the terminal.
 pub(super) fn printable(text: &str) -> String {
     text.chars().map(|c| if c.is_control() && c != '\n' && c != '\t' { '\u{fffd}' } else { c }).collect()
+}
+
+/// `1 record`, `12,000 records`
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    let digits = count.to_string().into_bytes();
+    let groups: Vec<_> = digits.rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    format!("{} {noun}{}", groups.join(","), if count == 1 { "" } else { "s" })
 }

@@ -6,7 +6,7 @@ use oxrdf::vocab::rdfs;
 use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode};
 use rustc_hash::FxHashSet;
 
-use crate::format::Holds;
+use crate::format::{Format, Holds};
 use crate::model::{Description, Diagnostic, Log, Result, Statement, Value, ns};
 use crate::reason::{Facts, InMemory, Nodes, Reasoner, View, ViewOptions};
 use crate::write::{self, Destination, Writer};
@@ -14,9 +14,9 @@ use crate::write::{self, Destination, Writer};
 pub(crate) struct Emitter<'a> {
     pub writer: Box<dyn Writer + 'a>,
     pub view: View,
+    pub format: Format,
     pub holds: Holds,
-    /// Descriptions written so far.
-    pub count: u64,
+    count: u64,
     log: &'a Log,
     blank_nodes: u64,
     declared: FxHashSet<NamedNode>,
@@ -41,7 +41,16 @@ impl<'a> Emitter<'a> {
             view = View::Simple;
         }
         let writer = write::open(destination, context)?;
-        Ok(Self { writer, view, holds, count: 0, log: context.log, blank_nodes: 0, declared: FxHashSet::default() })
+        Ok(Self {
+            writer,
+            view,
+            format,
+            holds,
+            count: 0,
+            log: context.log,
+            blank_nodes: 0,
+            declared: FxHashSet::default(),
+        })
     }
 
     /// Whether the output takes records one by one, and not the whole graph as it is.
@@ -120,6 +129,11 @@ impl<'a> Emitter<'a> {
             statements,
             ..Description::default()
         })
+    }
+
+    /// Ends the output, and says how many descriptions it has.
+    pub(crate) fn finish(self) -> Result<u64> {
+        self.writer.finish().map(|()| self.count)
     }
 
     fn write(&mut self, mut description: Description) -> Result<()> {

@@ -1,16 +1,18 @@
 //! Conversion with no store: readers wired to a writer, through a view.
 
+mod converter;
 mod emit;
 
+use std::cell::OnceCell;
 use std::io::Write;
 
+pub(crate) use converter::Converter;
 pub(crate) use emit::Emitter;
-use oxrdf::vocab::rdfs;
-use oxrdf::{NamedNode, NamedNodeRef, QuadRef};
 
-use crate::model::{Description, Log, Result};
-use crate::read::{Input, ReadOptions, Sink, read_inputs};
-use crate::reason::{Reasoner, ViewOptions};
+use crate::api::Call;
+use crate::model::{Log, Result};
+use crate::read::{Input, ReadOptions, read_inputs, relay};
+use crate::reason::ViewOptions;
 use crate::vocab::Vocabulary;
 use crate::write::{self, Destination, WriteOptions};
 
@@ -28,55 +30,30 @@ pub struct ConvertOptions {
     pub vocabulary: Vocabulary,
 }
 
-/// Converts `inputs` to one output.
+/// Converts `inputs` to one output. In the simple view, that is the dumb-down.
+///
+/// ```
+/// use dcstore::{ConvertOptions, Format, Input, Log, View};
+///
+/// let page = Input::bytes("page.html", r#"<html><meta name="DCTERMS.issued" content="1871"></html>"#);
+/// let mut options = ConvertOptions::default();
+/// options.view = View::Simple.into();
+/// options.write.format = Format::NTriples;
+/// let mut output = Vec::new();
+/// dcstore::convert(&[page], &mut output, &options, &Log::new())?;
+/// assert!(output.ends_with(b"<http://purl.org/dc/elements/1.1/date> \"1871\" .\n"));
+/// # Ok::<(), dcstore::Error>(())
+/// ```
 pub fn convert(inputs: &[Input], mut output: impl Write + Send, options: &ConvertOptions, log: &Log) -> Result<()> {
     convert_to(inputs, Destination::Stream(&mut output), options, log)
 }
 
-pub(crate) fn convert_to<'a>(
-    inputs: &[Input],
-    to: Destination<'a>,
-    options: &'a ConvertOptions,
-    log: &'a Log,
-) -> Result<()> {
-    let faults = log.faults();
-    let context = write::Context { options: &options.write, vocabulary: &options.vocabulary, log };
-    let reasoner = Reasoner::new(&options.vocabulary, &options.view)?;
-    let mut sink = Converter { emitter: Emitter::open(to, context, &options.view)?, reasoner, coined: vec![] };
-    read_inputs(inputs, &options.read, &options.vocabulary, log, &mut sink)?;
-    sink.emitter.writer.finish()?;
+pub(crate) fn convert_to(inputs: &[Input], to: Destination<'_>, options: &ConvertOptions, log: &Log) -> Result<()> {
+    let (faults, vocabulary, spool) = (log.faults(), &options.vocabulary, OnceCell::new());
+    let emitter =
+        Emitter::open(to.reborrow(), write::Context { options: &options.write, vocabulary, log }, &options.view)?;
+    let mut converter = Converter::new(emitter, &options.view, &spool, Call { vocabulary, log })?;
+    relay(|sink| read_inputs(inputs, &options.read, vocabulary, log, sink), &mut converter)?;
+    converter.finish()?;
     log.refuse_if(options.read.strict, faults)
-}
-
-struct Converter<'a> {
-    emitter: Emitter<'a>,
-    reasoner: Reasoner,
-    coined: Vec<NamedNode>,
-}
-
-impl Sink for Converter<'_> {
-    fn record(&mut self, record: Description) -> Result<()> {
-        for property in self.coined.drain(..) {
-            self.emitter.declare(&self.reasoner, &property)?;
-        }
-        self.emitter.description(&self.reasoner, record)
-    }
-
-    fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {
-        self.emitter.writer.quad(quad)
-    }
-
-    fn deleted(&mut self, _record: NamedNodeRef<'_>) -> Result<()> {
-        Ok(())
-    }
-
-    fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {
-        self.reasoner.learn(property.as_str(), rdfs::SUB_PROPERTY_OF.as_str(), parent.as_str());
-        self.coined.push(property.into_owned());
-        Ok(())
-    }
-
-    fn prefix(&mut self, prefix: &str, namespace: &str) {
-        self.emitter.writer.prefix(prefix, namespace);
-    }
 }

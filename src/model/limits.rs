@@ -2,6 +2,8 @@
 
 /// Levels of nesting in XML, JSON, Turtle and SPARQL.
 pub(crate) const NESTING: usize = 128;
+/// Patterns, groups and operators in one SPARQL query or update, outside its blocks of data.
+pub(crate) const QUERY_PARTS: usize = 4000;
 /// Bytes in one value, name or line.
 pub(crate) const VALUE_BYTES: usize = 16 << 20;
 /// Bytes in one record, and in a document that is read whole, such as an HTML page.

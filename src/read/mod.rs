@@ -15,6 +15,7 @@ pub(crate) mod ntriples;
 mod options;
 pub(crate) mod rdfxml;
 mod record;
+mod relay;
 pub(crate) mod repair;
 mod sink;
 pub(crate) mod table;
@@ -28,6 +29,7 @@ pub(crate) use input::{file_iri, read_inputs};
 pub(crate) use options::Progress;
 pub use options::ReadOptions;
 pub(crate) use record::{RecordBuilder, Written};
+pub(crate) use relay::relay;
 pub(crate) use sink::{Origin, Sink};
 
 use crate::model::{Diagnostic, Log, Result};

@@ -14,9 +14,7 @@ pub(crate) struct Origin {
 }
 
 /// Receives the contents of each file, between a `begin` and an `end` or an `abandon`.
-///
-/// It is `Send` so that reading can run on a thread of its own.
-pub(crate) trait Sink: Send {
+pub(crate) trait Sink {
     /// A file starts. Blank node labels mean something only within it.
     fn begin(&mut self, _origin: &Origin) -> Result<()> {
         Ok(())

@@ -14,7 +14,7 @@ use std::fmt;
 use std::str::FromStr;
 
 pub(crate) use nodes::{InMemory, Nodes, Role, Shape};
-pub(crate) use property::{Facts, Reasoner};
+pub(crate) use property::{Facts, Reasoner, SCHEMA};
 pub(crate) use value::Plain;
 
 use crate::model::{Error, Result};

@@ -4,14 +4,16 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use oxrdf::NamedNode;
 use oxrdf::vocab::{rdf, rdfs};
+use oxrdf::{NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 use rustc_hash::FxHashMap;
 
 use super::{Role, ViewOptions};
 use crate::model::{Error, Result, ns};
 use crate::vocab::{Hierarchy, Prefers, Vocabulary};
 
+/// The properties whose statements extend the hierarchy.
+pub(crate) const SCHEMA: [NamedNodeRef<'_>; 3] = [rdfs::SUB_PROPERTY_OF, rdfs::SUB_CLASS_OF, ns::EQUIVALENT_PROPERTY];
 const NONE: &str = "urn:x-dcstore:none";
 /// Properties whose facts are remembered. Past this many the memory starts afresh, so that it stays flat.
 const REMEMBERED: usize = 20_000;
@@ -81,6 +83,19 @@ impl Reasoner {
         let vocabulary = &self.vocabulary;
         let hierarchy = self.extended.get_or_insert_with(|| vocabulary.hierarchy().clone());
         hierarchy.link(child, predicate, parent, |term| vocabulary.is_built_in(term))
+    }
+
+    /// The same for any statement: most say nothing about the hierarchy.
+    #[inline]
+    pub(crate) fn learn_statement(&mut self, triple: TripleRef<'_>) -> bool {
+        match (triple.subject, triple.object) {
+            (NamedOrBlankNodeRef::NamedNode(child), TermRef::NamedNode(parent))
+                if SCHEMA.contains(&triple.predicate) =>
+            {
+                self.learn(child.as_str(), triple.predicate.as_str(), parent.as_str())
+            }
+            _ => true,
+        }
     }
 
     pub(crate) fn facts(&self, property: &str) -> Arc<Facts> {

@@ -1,3 +1,38 @@
-//! SPARQL over the three views.
+//! SPARQL 1.1 over the three views.
+//!
+//! Oxigraph parses queries, and supplies the functions and the result formats. Planning and evaluation are done here,
+//! on ids: `docs/architecture.md` gives the reason.
 
+mod answer;
+mod expression;
 mod functions;
+mod named;
+mod options;
+mod parse;
+mod plan;
+mod query;
+mod results;
+mod rows;
+mod run;
+mod terms;
+mod update;
+mod view;
+
+pub(crate) use answer::Answers;
+pub use answer::{Answer, Solutions};
+pub(crate) use named::NamedQuery;
+pub use options::QueryOptions;
+pub(crate) use options::{DEFAULT_GRAPH, parse_value};
+pub(crate) use parse::{answers_with_graph, parse_query, parse_update, records_query, with_stack};
+pub(crate) use query::{query, select_ids};
+pub(crate) use results::{ResultsFormat, ResultsWriter};
+pub(crate) use run::Allowance;
+pub use update::Updated;
+pub(crate) use update::update;
+pub(crate) use view::{StoredNodes, reasoner_for};
+
+/// Ends the loops of a query: it has all that it needs, or it has failed and kept the error.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Stop;
+
+type Flow = Result<(), Stop>;

@@ -89,6 +89,17 @@ impl<'t> Reader<'t> {
         Self { pages, state, tags, recent: Cell::default(), counts: OnceCell::new() }
     }
 
+    /// Another reader of the same snapshot, which may borrow for a shorter time.
+    pub(crate) fn again(&self) -> Reader<'_> {
+        Reader {
+            pages: self.pages,
+            state: self.state,
+            tags: self.tags.clone(),
+            recent: Cell::default(),
+            counts: self.counts.clone(),
+        }
+    }
+
     /// Fails if anything that was read so far could not be trusted.
     pub(crate) fn verify(&self) -> Result<()> {
         self.pages.fault.borrow_mut().take().map_or(Ok(()), Err)

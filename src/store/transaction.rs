@@ -134,12 +134,14 @@ impl<'d> Transaction<'d> {
         Mark { position: self.next_position(), opened: self.opened.len() }
     }
 
-    /// Takes back what was staged since `mark`.
-    pub(crate) fn abandon(&mut self, mark: Mark) {
+    /// Takes back what was staged since `mark`. Returns whether any source had been opened.
+    pub(crate) fn abandon(&mut self, mark: Mark) -> bool {
+        let had_opened = self.opened.len() > mark.opened;
         self.abandoned.push(mark.position..self.state.next_position + 1);
         for (graph, _) in self.opened.drain(mark.opened..) {
             self.doubtful.insert(id::number(graph));
         }
+        had_opened
     }
 
     /// Says that a term was interned and may never be used.

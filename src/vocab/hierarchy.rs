@@ -60,6 +60,20 @@ impl Links {
         self.walk(term, |_| false).into_iter().map(|(term, _)| term).collect()
     }
 
+    /// `term` and everything below it.
+    pub(crate) fn downwards<'a>(&'a self, term: &'a str) -> Vec<&'a str> {
+        let mut below = FxHashSet::from_iter([term]);
+        loop {
+            let is_next =
+                |child: &&str| self.parents(child).any(|parent| below.contains(parent)) && !below.contains(child);
+            let next: Vec<_> = self.terms().filter(is_next).collect();
+            if next.is_empty() {
+                return below.into_iter().collect();
+            }
+            below.extend(next);
+        }
+    }
+
     /// Whether `term` is `ancestor` or lies below it.
     pub(crate) fn reaches(&self, term: &str, ancestor: &str) -> bool {
         term == ancestor || self.upwards(term).contains(&ancestor)

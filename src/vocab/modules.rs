@@ -21,6 +21,25 @@ pub(crate) enum Setting {
     Added(String),
 }
 
+impl Setting {
+    /// The text that a store keeps.
+    pub(crate) fn stored(&self) -> String {
+        match self {
+            Self::On => "on".into(),
+            Self::Off => "off".into(),
+            Self::Added(turtle) => format!("added\n{turtle}"),
+        }
+    }
+
+    pub(crate) fn from_stored(text: &str) -> Self {
+        match text {
+            "on" => Self::On,
+            "off" => Self::Off,
+            _ => Self::Added(text.strip_prefix("added\n").unwrap_or(text).to_owned()),
+        }
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Presence {
     Always,

@@ -1,0 +1,237 @@
+//! The store as a program uses it.
+
+mod backend;
+mod source;
+
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+pub(crate) use backend::{Backend, Call, Feed, Selection};
+pub use source::Source;
+pub(crate) use source::{source_iri, source_name};
+
+use crate::convert::Emitter;
+use crate::embedded::{Embedded, Mode, Placing};
+use crate::model::{Error, ErrorKind, Log, Result};
+use crate::read::{Input, ReadOptions, read_inputs};
+use crate::reason::ViewOptions;
+use crate::sparql::{self, Answer, Answers, QueryOptions, Updated};
+use crate::store::Database;
+use crate::vocab::{Setting, Vocabulary};
+use crate::write::{self, Destination, WriteOptions};
+
+/// A store of records. Clones share it, and any number of threads and processes may use it at once: readers see a
+/// whole snapshot, and writers take turns.
+#[derive(Clone)]
+pub struct Store {
+    pub(crate) backend: Arc<dyn Backend>,
+    /// Modules for this handle only.
+    modules: Vec<String>,
+    /// The vocabulary for the settings that were last seen.
+    vocabulary: Arc<Mutex<Option<(Vec<(String, Setting)>, Vocabulary)>>>,
+}
+
+/// Options for [`Store::load`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct LoadOptions {
+    /// How to read.
+    pub read: ReadOptions,
+    /// One source for all the inputs, by a name or an IRI. Otherwise each file is a source.
+    pub source: Option<String>,
+    /// Replace only the records that the input describes, and apply its deletions, instead of replacing the source.
+    pub merge: bool,
+}
+
+/// What a load did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The sources that it wrote to.
+    pub sources: u64,
+    /// The records that it read.
+    pub records: u64,
+    /// The distinct statements that it read.
+    pub statements: u64,
+    /// The stored records that OAI-PMH deletions removed.
+    pub deleted: u64,
+}
+
+/// Options for [`Store::export`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// The view to write.
+    pub view: ViewOptions,
+    /// How to write.
+    pub write: WriteOptions,
+    /// The sources to write, by name, IRI or path. Empty means all.
+    pub sources: Vec<String>,
+    /// A SPARQL graph pattern that binds `?record` to the records to write.
+    pub pattern: Option<String>,
+}
+
+impl Store {
+    /// Opens the store in a folder. If there is none, that is [`ErrorKind::NotFound`] and nothing is created.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::embed(Database::open(folder.as_ref(), false)?, |_| {}))
+    }
+
+    /// Opens the store in a folder, or makes an empty one.
+    pub fn open_or_create(folder: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::embed(Database::open(folder.as_ref(), true)?, |_| {}))
+    }
+
+    /// An empty store in a temporary file, which is gone with its last clone.
+    pub fn temporary() -> Result<Self> {
+        Ok(Self::embed(Arc::new(Database::temporary()?), |_| {}))
+    }
+
+    pub(crate) fn embed(database: Arc<Database>, on_wait: fn(&Path)) -> Self {
+        Self::on(Arc::new(Embedded { database, on_wait }))
+    }
+
+    pub(crate) fn on(backend: Arc<dyn Backend>) -> Self {
+        Self { backend, modules: Vec::new(), vocabulary: Arc::default() }
+    }
+
+    /// The same store, with more vocabulary files or built-in modules that it does not remember.
+    pub(crate) fn with_modules(self, modules: &[String]) -> Self {
+        Self { modules: modules.to_vec(), vocabulary: Arc::default(), ..self }
+    }
+
+    /// The store's vocabulary: the built-in one, as `dcstore vocab add` and `remove` have changed it.
+    pub fn vocabulary(&self, log: &Log) -> Result<Vocabulary> {
+        let settings = self.backend.settings()?;
+        let mut known = self.vocabulary.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, vocabulary)) = known.as_ref().filter(|(seen, _)| *seen == settings) {
+            return Ok(vocabulary.clone());
+        }
+        let mut modules = self.modules.iter();
+        let vocabulary =
+            modules.try_fold(Vocabulary::with_settings(&settings)?, |all, one| all.with_module(one, log))?;
+        Ok(known.insert((settings, vocabulary)).1.clone())
+    }
+
+    pub(crate) fn settings(&self) -> Result<Vec<(String, Setting)>> {
+        self.backend.settings()
+    }
+
+    pub(crate) fn set_module(&self, name: &str, setting: Option<Setting>) -> Result<()> {
+        self.backend.set_module(name, setting)
+    }
+
+    pub(crate) fn property_counts(&self) -> Result<Vec<(String, u64)>> {
+        self.backend.property_counts()
+    }
+
+    /// Runs `work` with the current vocabulary.
+    pub(crate) fn call<T>(&self, log: &Log, work: impl FnOnce(Call<'_>) -> Result<T>) -> Result<T> {
+        work(Call { vocabulary: &self.vocabulary(log)?, log })
+    }
+
+    /// Loads records in one transaction. Loading a source again replaces it.
+    pub fn load(&self, inputs: &[Input], options: &LoadOptions, log: &Log) -> Result<Loaded> {
+        let placing = match &options.source {
+            Some(name) => Placing::In(self.existing_source(name)?.map_or_else(|| source_iri(name), Ok)?),
+            None => Placing::ByFile,
+        };
+        let mode = if options.merge { Mode::Merge } else { Mode::Replace };
+        self.call(log, |call| {
+            let feed: Feed<'_> =
+                Box::new(|sink| read_inputs(inputs, &options.read, call.vocabulary, log, sink).map(|()| None));
+            self.backend.load(feed, placing, mode, options.read.strict, call)
+        })
+    }
+
+    /// Answers a SPARQL query. The usual prefixes, `dc:` and `dcterms:` among them, need no declaration.
+    pub fn query(&self, query: &str, options: &QueryOptions, log: &Log) -> Result<Answer> {
+        let mut answer = Answer::Boolean(false);
+        self.answer(query, options, log, &mut answer).map(|()| answer)
+    }
+
+    /// The same, as a stream.
+    pub(crate) fn answer(
+        &self,
+        query: &str,
+        options: &QueryOptions,
+        log: &Log,
+        answers: &mut dyn Answers,
+    ) -> Result<()> {
+        sparql::with_stack(|| {
+            let query = sparql::parse_query(query, options.base.as_deref())?;
+            self.call(log, |call| self.backend.query(&query, options, call, answers))
+        })
+    }
+
+    /// Runs a SPARQL update in one transaction.
+    pub fn update(&self, update: &str, options: &QueryOptions, log: &Log) -> Result<Updated> {
+        sparql::with_stack(|| {
+            let update = sparql::parse_update(update, options.base.as_deref())?;
+            self.call(log, |call| self.backend.update(&update, options, call))
+        })
+    }
+
+    /// Writes the store, or a part of it. The built-in vocabulary is left out.
+    pub fn export(&self, mut output: impl Write + Send, options: &ExportOptions, log: &Log) -> Result<()> {
+        let selection = self.select(&options.sources, options.pattern.as_deref())?;
+        self.export_to(Destination::Stream(&mut output), &selection, options, log).map(drop)
+    }
+
+    pub(crate) fn select(&self, sources: &[String], pattern: Option<&str>) -> Result<Selection> {
+        let sources = (!sources.is_empty()).then(|| self.find_sources(sources)).transpose()?;
+        Ok(Selection { sources, records: None, query: pattern.map(sparql::records_query).transpose()? })
+    }
+
+    /// Writes `selection` in the view and format of `options`. Returns how many descriptions that was.
+    pub(crate) fn export_to(
+        &self,
+        to: Destination<'_>,
+        selection: &Selection,
+        options: &ExportOptions,
+        log: &Log,
+    ) -> Result<u64> {
+        self.call(log, |call| {
+            let context = write::Context { options: &options.write, vocabulary: call.vocabulary, log };
+            let emitter = Emitter::open(to.reborrow(), context, &options.view)?;
+            let view = ViewOptions { view: Some(emitter.view), ..options.view.clone() };
+            self.backend.export(selection, &view, emitter, call)
+        })
+    }
+
+    /// The sources, oldest first.
+    pub fn sources(&self, log: &Log) -> Result<Vec<Source>> {
+        self.call(log, |call| self.backend.sources(call))
+    }
+
+    /// Removes a source, given by its name, its IRI or the path that it was loaded from.
+    pub fn drop_source(&self, source: &str, log: &Log) -> Result<()> {
+        let sources = self.find_sources([source])?;
+        self.call(log, |call| self.backend.drop_sources(&sources, call)).map(drop)
+    }
+
+    /// Verifies the dictionary, and that the indexes agree. Damage is [`ErrorKind::Store`].
+    pub fn check(&self) -> Result<()> {
+        self.embedded("check")?.database.read(|reader| reader.check()).map(drop)
+    }
+
+    /// Makes a consistent, compact copy in a new folder, while the store is in use. The copy is a store.
+    pub fn backup(&self, folder: impl AsRef<Path>) -> Result<()> {
+        self.embedded("backup")?.database.back_up(folder.as_ref())
+    }
+
+    /// The embedded store, for `work` that no other can do.
+    pub(crate) fn embedded(&self, work: &str) -> Result<&Embedded> {
+        self.backend.embedded().ok_or_else(|| {
+            Error::new(ErrorKind::Unsupported, format!("{work} needs the embedded store, and this one is remote"))
+        })
+    }
+}
+
+impl fmt::Debug for Store {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Store").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,45 @@
+//! `dcstore load`
+
+use std::path::PathBuf;
+
+use super::Session;
+use super::flags::{self, ReadFlags};
+use super::session::counted;
+use crate::api::LoadOptions;
+use crate::model::Result;
+
+/// Load records into the store, in one transaction
+///
+/// The store is created if there is none. Each file is a source, and loading a source again replaces it.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  dcstore load examples/records\n  dcstore load changes.xml --source theses --merge"
+)]
+pub(super) struct Args {
+    /// Files, folders, archives, or - for standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// Load everything as one source with this name or IRI
+    #[arg(long, value_name = "NAME")]
+    source: Option<String>,
+    /// Replace only the records that the input describes, and apply OAI-PMH deletions
+    #[arg(long)]
+    merge: bool,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+pub(super) fn run(Args { inputs, source, merge, read }: Args, session: &Session) -> Result<()> {
+    let store = session.open_or_create_store()?;
+    let loaded = session.with_progress(true, |progress| {
+        let options = LoadOptions { read: read.options(session, progress), source, merge };
+        store.load(&flags::inputs(&inputs), &options, &session.log)
+    })?;
+    let deleted =
+        if loaded.deleted > 0 { format!(", and deleted {}", counted(loaded.deleted, "record")) } else { String::new() };
+    let [records, statements, sources] =
+        [(loaded.records, "record"), (loaded.statements, "statement"), (loaded.sources, "source")]
+            .map(|(n, noun)| counted(n, noun));
+    session.summarize(format!("loaded {records} ({statements}) into {sources}{deleted}"));
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! Opens the store that `--store` names, and leaves no new one behind when a command fails or is interrupted.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::Session;
+use super::session::say;
+use crate::api::Store;
+use crate::model::Result;
+use crate::store::Database;
+use crate::vocab::Vocabulary;
+
+/// The store that this command created, with whether it made the folder too.
+static CREATED: Mutex<Option<(Arc<Database>, bool)>> = Mutex::new(None);
+
+pub(super) fn remove_unused_store() {
+    if let Some((database, whole)) = CREATED.lock().unwrap_or_else(PoisonError::into_inner).take() {
+        database.remove_if_unused(whole);
+    }
+}
+
+fn on_wait(folder: &Path) {
+    say(format_args!("note: waiting for another writer of {} to finish", folder.display()));
+}
+
+impl Session {
+    /// The store, which must exist.
+    pub(super) fn store(&self) -> Result<Store> {
+        Ok(Store::embed(Database::open(&self.global.store, false)?, on_wait).with_modules(&self.global.vocab))
+    }
+
+    pub(super) fn existing_store(&self) -> Result<Option<Store>> {
+        Database::exists(&self.global.store)?.then(|| self.store()).transpose()
+    }
+
+    pub(super) fn open_or_create_store(&self) -> Result<Store> {
+        let folder = &self.global.store;
+        if !Database::exists(folder)? {
+            let whole = !folder.exists();
+            let database = Database::open(folder, true)?;
+            *CREATED.lock().unwrap_or_else(PoisonError::into_inner) = Some((database, whole));
+        }
+        self.store()
+    }
+
+    /// The store's vocabulary if there is a store, or else the built-in one; with the modules of `--vocab`.
+    pub(super) fn vocabulary(&self) -> Result<Vocabulary> {
+        match self.existing_store()? {
+            Some(store) => store.vocabulary(&self.log),
+            None => self.extend(Vocabulary::new()),
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! From text to algebra, by Oxigraph's parser, with the usual prefixes and a guard for its stack.
+
+use spargebra::algebra::GraphPattern;
+use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
+
+use crate::model::{Error, Result, limits, ns};
+
+/// The parser and the planner recurse once for each level of nesting and each link of a chain such as `UNION`.
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 192 << 20 } else { 48 << 20 };
+
+/// Runs `work` on a stack that is deep enough for any query within the limits. Parse, use and drop a query in there.
+pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(STACK_BYTES / 8 * 7, STACK_BYTES, work)
+}
+
+pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
+    parser(text, base)?.parse_query(text).map_err(|error| match parser(text, base).map(|p| p.parse_update(text)) {
+        Ok(Ok(update)) if !update.operations.is_empty() => {
+            Error::syntax("this is an update, not a query").with_help("use `dcstore update`")
+        }
+        _ => explain(&error, text, "query"),
+    })
+}
+
+pub(crate) fn parse_update(text: &str, base: Option<&str>) -> Result<Update> {
+    parser(text, base)?.parse_update(text).map_err(|error| match parser(text, base).map(|p| p.parse_query(text)) {
+        Ok(Ok(_)) => Error::syntax("this is a query, not an update").with_help("use `dcstore query`"),
+        _ => explain(&error, text, "update"),
+    })
+}
+
+fn parser(text: &str, base: Option<&str>) -> Result<SparqlParser> {
+    guard(text)?;
+    let unusable = |error| Error::usage(format!("the base is not an absolute IRI: {error}"));
+    let parser = base.into_iter().try_fold(SparqlParser::new(), SparqlParser::with_base_iri).map_err(unusable)?;
+    ns::PREFIXES.iter().try_fold(parser, |parser, (prefix, iri)| parser.with_prefix(*prefix, *iri)).map_err(unusable)
+}
+
+/// The parser says `error at LINE:COLUMN: expected ...`, and lists dozens of tokens.
+fn explain(error: &SparqlSyntaxError, text: &str, noun: &str) -> Error {
+    let message = error.to_string();
+    let parts = message.strip_prefix("error at ").and_then(|rest| {
+        let (line, rest) = rest.split_once(':')?;
+        let (column, expected) = rest.split_once(": ")?;
+        Some((line.parse::<usize>().ok()?, column.parse::<usize>().ok()?, expected))
+    });
+    let Some((line, column, expected)) = parts else { return Error::syntax(message) };
+    let row = text.split('\n').nth(line.saturating_sub(1)).unwrap_or("");
+    let before: String = row.chars().take(column.saturating_sub(1)).collect();
+    let start = before.trim_end_matches(|c: char| !c.is_whitespace()).len();
+    let word: String = row[start..].split_whitespace().next().unwrap_or("").chars().take(40).collect();
+    let cause = match word.as_str() {
+        _ if expected.contains("Prefix not found") => format!("the prefix of {word} is not declared"),
+        "" if line >= text.trim_end().lines().count() => format!("the {noun} is not valid at its end"),
+        "" => format!("the {noun} is not valid at the end of this line"),
+        word => format!("the {noun} is not valid at or before `{word}`"),
+    };
+    // Beside the tokens, the list holds whole sentences on rules that were broken.
+    let is_sentence =
+        |item: &&str| item.starts_with(|c: char| c.is_ascii_alphabetic()) && item.matches(' ').count() >= 3;
+    let sentences =
+        expected.trim_start_matches("expected ").trim_start_matches("one of ").split(", ").filter(is_sentence);
+    let help = sentences.collect::<Vec<_>>().join("; ");
+    let error = Error::syntax(cause).at(line as u64, Some(column as u64));
+    match (help.is_empty(), expected.len() < 100) {
+        (false, _) => error.with_help(help),
+        (true, true) => error.with_help(expected),
+        (true, false) => error,
+    }
+}
+
+/// Refuses text that nests too deeply or is too long a chain, outside strings, IRIs, comments and blocks of data.
+fn guard(text: &str) -> Result<()> {
+    let (bytes, mut position) = (text.as_bytes(), 0);
+    let (mut depth, mut parts, mut data_from, mut awaits_data) = (0usize, 0, None, false);
+    let skip = |from: usize, is_inside: &dyn Fn(u8) -> bool| {
+        from + bytes[from..].iter().take_while(|b| is_inside(**b)).count()
+    };
+    while let Some(&byte) = bytes.get(position) {
+        let start = position;
+        position += 1;
+        match byte {
+            b'#' => position = skip(position, &|byte| byte != b'\n' && byte != b'\r'),
+            b'"' | b'\'' => {
+                let quote = &[byte; 3][..if bytes[start..].starts_with(&[byte; 3]) { 3 } else { 1 }];
+                position = start + quote.len();
+                while position < bytes.len() && !bytes[position..].starts_with(quote) {
+                    position += if bytes[position] == b'\\' { 2 } else { 1 };
+                }
+                position += quote.len();
+            }
+            b'<' => {
+                let end = skip(position, &|byte| byte > b' ' && !b"<>\"{}|^`".contains(&byte));
+                // `?a<((((...))))>?b` looks like an IRI too.
+                let is_plain = bytes[position..end].iter().filter(|byte| b"(!-+*/&".contains(byte)).count() < 100;
+                if bytes.get(end) == Some(&b'>') && is_plain {
+                    position = end + 1;
+                }
+            }
+            b'\\' => position += 1,
+            b'(' | b'[' | b'{' => {
+                depth += 1;
+                if byte == b'{' && std::mem::take(&mut awaits_data) {
+                    data_from.get_or_insert(depth);
+                }
+                parts += usize::from(data_from.is_none());
+            }
+            b')' | b']' | b'}' => {
+                data_from = data_from.filter(|from| *from < depth);
+                depth = depth.saturating_sub(1);
+            }
+            b'|' | b'&' | b'!' | b'+' | b'-' | b'*' | b'/' | b'.' | b';' => parts += usize::from(data_from.is_none()),
+            b'?' | b'$' | b':' => position = skip(position, &|byte| byte.is_ascii_alphanumeric() || byte == b'_'),
+            _ if byte.is_ascii_alphabetic() => {
+                position = skip(position, &|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+                let is_keyword = ["data", "values"].iter().any(|word| text[start..position].eq_ignore_ascii_case(word));
+                awaits_data = is_keyword && bytes.get(position) != Some(&b':');
+            }
+            _ => {}
+        }
+        let line = || text.as_bytes()[..start].iter().filter(|byte| **byte == b'\n').count() as u64 + 1;
+        if depth > limits::NESTING {
+            return Err(
+                Error::limit("the nesting of SPARQL", format_args!("{} levels", limits::NESTING)).at(line(), None)
+            );
+        }
+        if parts > limits::QUERY_PARTS {
+            return Err(Error::limit("the number of patterns and operators in SPARQL", limits::QUERY_PARTS)
+                .at(line(), None)
+                .with_help("a long list of alternatives fits in VALUES or IN"));
+        }
+    }
+    Ok(())
+}
+
+/// Whether a query's answer is a graph. This also finds any error in its syntax.
+pub(crate) fn answers_with_graph(text: &str, base: Option<&str>) -> Result<bool> {
+    with_stack(|| {
+        parse_query(text, base).map(|query| matches!(query, Query::Construct { .. } | Query::Describe { .. }))
+    })
+}
+
+/// The query for the records that a graph pattern, after any `PREFIX` lines, binds `?record` to.
+pub(crate) fn records_query(pattern: &str) -> Result<String> {
+    let mut body = pattern.trim_start();
+    while body.get(..7).is_some_and(|word| word.eq_ignore_ascii_case("prefix ")) {
+        let Some((_, rest)) = body.split_once('>') else { break };
+        body = rest.trim_start();
+    }
+    let (prologue, opening) = (&pattern[..pattern.len() - body.len()], "SELECT ?record {");
+    let text = format!("{prologue}{opening}{body}\n}}");
+    with_stack(|| {
+        let query = parse_query(&text, None).map_err(|error| {
+            Error::new(error.kind(), format!("in the pattern for the records, {}", error.message()))
+                .with_help("give a graph pattern, such as '?record dc:type \"Text\"'")
+        })?;
+        let mut is_bound = false;
+        if let Query::Select { pattern: GraphPattern::Project { inner, .. }, .. } = &query {
+            inner.on_in_scope_variable(|variable| is_bound |= variable.as_str() == "record");
+        }
+        if is_bound { Ok(()) } else { Err(Error::usage("the pattern for the records does not bind ?record")) }
+    })?;
+    Ok(text)
+}

@@ -1,0 +1,71 @@
+//! The store as the reasoner sees it: its schema statements, and its value nodes.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use oxrdf::NamedNodeRef;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::Result;
+use crate::reason::{Facts, Nodes, Reasoner, Role, SCHEMA, Shape, ViewOptions};
+use crate::store::id::{self, Id};
+use crate::store::{Reader, Scan};
+use crate::vocab::Vocabulary;
+
+/// A reasoner that knows the vocabulary, and every schema statement of the store.
+pub(crate) fn reasoner_for(reader: &Reader<'_>, vocabulary: &Vocabulary, options: &ViewOptions) -> Result<Reasoner> {
+    let mut reasoner = Reasoner::new(vocabulary, options)?;
+    let mut waiting: Vec<_> =
+        reader.properties_with(id::IRI).flat_map(|used| SCHEMA.map(|link| (used, link))).collect();
+    // A statement may say that another property refines one of these, so go round until nothing is new.
+    while let Some(position) = waiting
+        .iter()
+        .position(|(used, link)| reasoner.hierarchy().properties.reaches(reader.text(*used), link.as_str()))
+    {
+        let (used, link) = waiting.swap_remove(position);
+        for [_, parent, child, _] in reader.pos().with_prefix([used]) {
+            if id::tag(parent) == id::IRI && id::tag(child) == id::IRI {
+                reasoner.learn(reader.text(child), link.as_str(), reader.text(parent));
+            }
+        }
+    }
+    Ok(reasoner)
+}
+
+/// The nodes of all the sources together: a label counts wherever it was stated.
+pub(crate) struct StoredNodes<'t> {
+    reader: &'t Reader<'t>,
+    spo: RefCell<Scan<'t, 5>>,
+    facts: RefCell<FxHashMap<Id, Arc<Facts>>>,
+}
+
+impl<'t> StoredNodes<'t> {
+    pub(crate) fn new(reader: &'t Reader<'t>) -> Self {
+        Self { reader, spo: RefCell::new(reader.spo()), facts: RefCell::default() }
+    }
+
+    pub(crate) fn facts(&self, property: Id, reasoner: &Reasoner) -> Arc<Facts> {
+        self.facts.borrow_mut().entry(property).or_insert_with(|| reasoner.facts(self.reader.text(property))).clone()
+    }
+}
+
+impl<'t> Nodes<'t> for StoredNodes<'t> {
+    type Value = Id;
+
+    fn shape(&self, value: Id) -> Shape<'t> {
+        match id::tag(value) {
+            id::IRI => Shape::Iri(NamedNodeRef::new_unchecked(self.reader.text(value))),
+            id::BLANK => Shape::Blank,
+            _ => Shape::Literal(self.reader.literal(value)),
+        }
+    }
+
+    fn statements(&self, node: Id, reasoner: &Reasoner, each: &mut dyn FnMut(Role, Id)) {
+        let rows: Vec<_> = self.spo.borrow_mut().with_prefix([node]).collect();
+        let has_one_source = rows.first().zip(rows.last()).is_none_or(|(first, last)| first[1] == last[1]);
+        let mut seen = FxHashSet::default();
+        for [.., property, value] in rows.into_iter().filter(|row| has_one_source || seen.insert([row[3], row[4]])) {
+            each(self.facts(property, reasoner).role, value);
+        }
+    }
+}
