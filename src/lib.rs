@@ -23,6 +23,7 @@ mod cli;
 mod convert;
 mod embedded;
 mod format;
+mod http;
 mod model;
 mod read;
 mod reason;
