@@ -27,7 +27,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     if args.modules {
-        return args.layout.print(&session.extend(crate::Vocabulary::new())?.modules(), |modules| {
+        return args.layout.print(&session.vocabulary()?.modules(), |modules| {
             aligned(modules.iter().map(|module| {
                 let state = if !module.is_built_in {
                     "added"

@@ -1,5 +1,6 @@
 //! `dcstore vocab`: the registry, and changes to a store's vocabulary.
 
+mod change;
 mod list;
 mod review;
 mod show;
@@ -27,6 +28,8 @@ enum Command {
     List(list::Args),
     Show(show::Args),
     Tree(tree::Args),
+    Add(change::AddArgs),
+    Remove(change::RemoveArgs),
     Review(review::Args),
 }
 
@@ -46,14 +49,19 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         Command::List(args) => list::run(args, session),
         Command::Show(args) => show::run(&args, session),
         Command::Tree(args) => tree::run(&args, session),
+        Command::Add(args) => change::add(&args, session),
+        Command::Remove(args) => change::remove(&args, session),
         Command::Review(args) => review::run(&args, session),
     }
 }
 
 /// Runs `work` on the registry of the store, with its counts, or on the built-in one if there is no store.
 fn with_registry<T>(session: &Session, work: impl FnOnce(&Registry<'_>) -> Result<T>) -> Result<T> {
-    let reasoner = Reasoner::new(&session.extend(crate::Vocabulary::new())?, &ViewOptions::default())?;
-    work(&Registry::new(&reasoner, None))
+    let Some(store) = session.existing_store()? else {
+        return work(&Registry::new(&Reasoner::new(&session.vocabulary()?, &ViewOptions::default())?, None));
+    };
+    let reasoner = store.call(&session.log, |call| store.backend.reasoner(call))?;
+    work(&Registry::new(&reasoner, Some(&store.property_counts()?)))
 }
 
 impl Layout {

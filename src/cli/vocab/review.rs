@@ -43,5 +43,5 @@ pub(super) fn run(args: &Args, session: &Session) -> Result<()> {
 /// The one place that chooses a review by the kind of file.
 fn review_file(file: &Path, session: &Session) -> Result<Review> {
     let input = if file == Path::new("-") { Input::stdin() } else { Input::path(file) };
-    review(&session.extend(crate::Vocabulary::new())?, &input, &session.log)
+    review(&session.vocabulary()?, &input, &session.log)
 }

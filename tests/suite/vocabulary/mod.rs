@@ -1,5 +1,6 @@
 //! The vocabulary and its registry.
 
+mod modules;
 mod reference;
 mod registry;
 mod review;
@@ -34,4 +35,14 @@ fn json(scratch: &Scratch, args: &[&str]) -> Value {
 /// One field of each item of a JSON array.
 fn column(items: &Value, field: &str) -> Vec<String> {
     items.as_array().unwrap().iter().map(|item| item[field].as_str().unwrap().to_owned()).collect()
+}
+
+/// The dumb-down of `records.ttl`, as sorted `element "value"` lines.
+#[track_caller]
+fn dumbed_down(scratch: &Scratch, flags: &[&str]) -> Vec<String> {
+    let triples = scratch.ok(&[&["dumb-down", "records.ttl", "--to", "ntriples"], flags].concat());
+    let statement = |line: &str| line.split_once("/1.1/").unwrap().1.replace('>', "").trim_end_matches(" .").to_owned();
+    let mut statements: Vec<_> = triples.lines().map(statement).collect();
+    statements.sort();
+    statements
 }

@@ -119,3 +119,19 @@ fn the_whole_tree_has_every_property_even_on_a_cycle() {
     assert!(listed.contains(&"ex:a".to_owned()));
     assert_eq!(listed.iter().filter(|name| !drawn.contains(name)).collect::<Vec<_>>(), [""; 0]);
 }
+
+#[test]
+fn with_a_store_the_tree_counts_uses_and_has_the_refinements_of_the_data() {
+    let scratch = Scratch::new();
+    scratch.run(&["vocab", "tree", "--used"]).exits(2).says("there is no store");
+    let records = "ex:scanned rdfs:subPropertyOf dcterms:created .
+        ex:1 dc:date '1900' ; dcterms:created '1901', '1902' ; ex:scanned '2011' .";
+    scratch.file("records.ttl", turtle(records)).ok(&["load", "records.ttl"]);
+    let tree = json(&scratch, &["tree", "date", "--used"]);
+    assert_eq!(column(&tree, "name"), ["dc:date", "dcterms:date", "dcterms:created", "<http://example.org/scanned>"]);
+    let uses = |branch: &serde_json::Value| json!([branch["uses"]["stated"], branch["uses"]["with_refinements"]]);
+    assert_eq!(
+        json!(tree.as_array().unwrap().iter().map(uses).collect::<Vec<_>>()),
+        json!([[1, 4], [0, 3], [2, 3], [1, 1]])
+    );
+}
