@@ -4,6 +4,7 @@ mod codes;
 mod dates;
 mod examples;
 mod properties;
+mod queries;
 mod reading;
 mod structured;
 
