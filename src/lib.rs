@@ -28,6 +28,7 @@ mod model;
 mod read;
 mod reason;
 pub mod scheme;
+mod server;
 mod sparql;
 mod store;
 mod vocab;

@@ -1,62 +1,48 @@
-//! The answer to a query, on its way to the output.
+//! The answer to `SELECT` or `ASK`, as an aligned table.
 
 use std::io::Write;
 
-use oxrdf::{GraphNameRef, TermRef, TripleRef, Variable};
+use oxrdf::{TermRef, TripleRef, Variable};
 
 use super::table::Table;
 use crate::model::{Result, ns};
-use crate::read::Sink;
-use crate::sparql::{Answers, ResultsFormat, ResultsWriter};
+use crate::sparql::Answers;
 
 pub(super) enum Printer<'o> {
-    /// In a W3C format, or else as an aligned table.
-    Ready(&'o mut dyn Write, Option<ResultsFormat>),
+    Ready(&'o mut dyn Write),
     Table(Table<'o>),
-    Results(ResultsWriter<&'o mut dyn Write>),
-    Graph(&'o mut dyn Sink),
     Done,
 }
 
 impl Printer<'_> {
     pub(super) fn finish(self) -> Result<()> {
-        match self {
-            Self::Table(table) => table.finish(),
-            Self::Results(writer) => writer.finish().map(drop),
-            _ => Ok(()),
-        }
+        if let Self::Table(table) = self { table.finish() } else { Ok(()) }
     }
 }
 
 impl Answers for Printer<'_> {
     fn variables(&mut self, variables: &[Variable]) -> Result<()> {
-        *self = match std::mem::replace(self, Self::Done) {
-            Self::Ready(out, Some(format)) => Self::Results(ResultsWriter::new(format, variables, out)?),
-            Self::Ready(out, None) => Self::Table(Table::aligned(out, variables.iter().map(Variable::as_str))),
-            other => other,
-        };
+        if let Self::Ready(out) = std::mem::replace(self, Self::Done) {
+            *self = Self::Table(Table::aligned(out, variables.iter().map(Variable::as_str)));
+        }
         Ok(())
     }
 
     fn solution(&mut self, values: &[Option<TermRef<'_>>]) -> Result<()> {
-        match self {
-            Self::Table(table) => table.row(values.iter().map(|value| value.map(cell).unwrap_or_default())),
-            Self::Results(writer) => writer.solution(values),
-            _ => Ok(()),
-        }
+        let Self::Table(table) = self else { return Ok(()) };
+        table.row(values.iter().map(|value| value.map(cell).unwrap_or_default()))
     }
 
     fn boolean(&mut self, value: bool) -> Result<()> {
-        let Self::Ready(out, format) = self else { return Ok(()) };
-        ResultsWriter::boolean(format.unwrap_or(ResultsFormat::Tsv), value, out).map(drop)
+        if let Self::Ready(out) = self { Ok(writeln!(out, "{value}")?) } else { Ok(()) }
     }
 
     fn graph(&mut self) -> Result<()> {
         Ok(())
     }
 
-    fn triple(&mut self, triple: TripleRef<'_>) -> Result<()> {
-        if let Self::Graph(sink) = self { sink.quad(triple.in_graph(GraphNameRef::DefaultGraph)) } else { Ok(()) }
+    fn triple(&mut self, _: TripleRef<'_>) -> Result<()> {
+        Ok(())
     }
 }
 

@@ -9,6 +9,7 @@ mod housekeeping;
 mod load;
 mod output;
 mod query;
+mod serve;
 mod session;
 mod signals;
 mod store;
@@ -66,6 +67,7 @@ enum Command {
     Convert(convert::Args),
     DumbDown(convert::DumbDownArgs),
     Vocab(vocab::Args),
+    Serve(serve::Args),
     Sources(housekeeping::SourcesArgs),
     Drop(housekeeping::DropArgs),
     Backup(housekeeping::BackupArgs),
@@ -77,7 +79,9 @@ enum Command {
 pub fn run() -> ExitCode {
     let Cli { global, command } = Cli::parse();
     let explain = matches!(&command, Command::DumbDown(args) if args.explain);
-    signals::watch();
+    if !matches!(command, Command::Serve(_)) {
+        signals::watch();
+    }
     Session::run(global, explain, |session| command.run(session).inspect_err(|_| store::remove_unused_store()))
 }
 
@@ -88,6 +92,7 @@ impl Command {
             Self::Query(args) => query::run(args, session),
             Self::Update(args) => query::run_update(args, session),
             Self::Export(args) => export::run(args, session),
+            Self::Serve(args) => serve::run(args, session),
             Self::Sources(_) => housekeeping::sources(session),
             Self::Drop(args) => housekeeping::drop(args, session),
             Self::Backup(args) => housekeeping::backup(args, session),

@@ -1,6 +1,5 @@
 //! `dcstore query` and `dcstore update`
 
-use std::cell::OnceCell;
 use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
@@ -11,12 +10,11 @@ use super::table::Table;
 use super::{Session, output};
 use crate::Format;
 use crate::api::{LoadOptions, Store};
-use crate::convert::{Converter, Emitter};
+use crate::convert::{write_graph, write_table};
 use crate::model::{Error, ErrorKind, Result};
 use crate::read::{ReadOptions, file_iri};
 use crate::reason::{View, ViewOptions};
 use crate::sparql::{self, NamedQuery, QueryOptions, ResultsFormat};
-use crate::write;
 
 /// Answer a SPARQL query
 ///
@@ -146,9 +144,14 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     if !is_graph {
         let format = results_format(results, &write)?;
         return output::with_stream(path, |out| {
-            let mut printer = Printer::Ready(out, format);
-            store.answer(&text, &options, log, &mut printer)?;
-            printer.finish().and_then(|()| log.refuse_if(session.global.strict, 0))
+            if let Some(format) = format {
+                write_table(out, format, |answers| store.answer(&text, &options, log, answers))?;
+            } else {
+                let mut printer = Printer::Ready(out);
+                store.answer(&text, &options, log, &mut printer)?;
+                printer.finish()?;
+            }
+            log.refuse_if(session.global.strict, 0)
         });
     }
     if results.is_some() {
@@ -156,16 +159,10 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
             Error::usage("the answer to CONSTRUCT or DESCRIBE is a graph, not a table").with_help("use --to FORMAT")
         );
     }
-    let (write, view) = (write.options()?, ViewOptions::default());
+    let write = write.options()?;
     output::with_destination(path, write.format, |destination| {
-        store.call(log, |call| {
-            let (context, spool) =
-                (write::Context { options: &write, vocabulary: call.vocabulary, log }, OnceCell::new());
-            let mut converter =
-                Converter::new(Emitter::open(destination.reborrow(), context, &view)?, &view, &spool, call)?;
-            store.answer(&text, &options, log, &mut Printer::Graph(&mut converter))?;
-            converter.finish().and_then(|_| log.refuse_if(session.global.strict, 0))
-        })
+        store.call(log, |call| write_graph(destination, &write, call, |to| store.answer(&text, &options, log, to)))?;
+        log.refuse_if(session.global.strict, 0)
     })
 }
 

@@ -1,11 +1,13 @@
 //! Conversion with no store: readers wired to a writer, through a view.
 
+mod answers;
 mod converter;
 mod emit;
 
 use std::cell::OnceCell;
 use std::io::Write;
 
+pub(crate) use answers::{write_graph, write_table};
 pub(crate) use converter::Converter;
 pub(crate) use emit::Emitter;
 

@@ -100,6 +100,11 @@ impl<'t> Reader<'t> {
         }
     }
 
+    /// Tells this snapshot from those before and after it: every commit gives a higher number.
+    pub(crate) fn snapshot(&self) -> u64 {
+        self.pages.txn.id() as u64
+    }
+
     /// Fails if anything that was read so far could not be trusted.
     pub(crate) fn verify(&self) -> Result<()> {
         self.pages.fault.borrow_mut().take().map_or(Ok(()), Err)

@@ -6,6 +6,7 @@ mod inputs;
 mod manifest;
 mod rdf_readers;
 mod schemes;
+mod serving;
 mod vocabulary;
 mod writers;
 mod xml_readers;

@@ -1,0 +1,30 @@
+//! The response to a write: what it did, and everything that was repaired, guessed or lost on the way.
+
+use axum::http::{StatusCode, header};
+use axum::response::IntoResponse;
+use serde_json::{Map, json};
+
+use super::failure::{Failure, Reply, help_over_http};
+use crate::model::{Diagnostic, ErrorKind, Level, Log, Result};
+
+/// A JSON object of the counts and the log; or the failure, with the warnings if they were its cause.
+pub(super) fn of<const N: usize>(outcome: Result<(StatusCode, [(&str, u64); N])>, log: &Log) -> Reply {
+    let (status, counts) = outcome.map_err(|error| {
+        let causes = log.groups().into_iter().filter(|(first, _)| first.level > Level::Note);
+        let causes: String = match error.kind() {
+            ErrorKind::Strict => causes.map(|(first, _)| format!("\n  {}: {first}", first.level)).collect(),
+            _ => String::new(),
+        };
+        let mut failure = Failure::from(error);
+        failure.message += &causes;
+        failure
+    })?;
+    let group = |(first, count): (Diagnostic, u64)| {
+        let mut group = json!(Diagnostic { help: first.help.as_deref().map(help_over_http), ..first });
+        group.as_object_mut().map(|group| group.insert("count".to_owned(), count.into()));
+        group
+    };
+    let mut receipt: Map<_, _> = counts.into_iter().map(|(name, count)| (name.to_owned(), count.into())).collect();
+    receipt.insert("diagnostics".to_owned(), log.groups().into_iter().map(group).collect());
+    Ok((status, [(header::CONTENT_TYPE, "application/json")], format!("{:#}\n", json!(receipt))).into_response())
+}
