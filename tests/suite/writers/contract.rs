@@ -16,6 +16,8 @@ use super::PREFIXES;
 use super::random::{self, pick};
 use crate::command::Scratch;
 
+/// Only the codes that it lists are losses. A remark on the input, such as a bad date, excuses nothing.
+const MANUAL: &str = include_str!("../../../docs/formats.md");
 const ELEMENTS: &[&str] = &["dc:title", "dc:creator", "dc:subject", "dc:description", "dc:relation", "dc:rights"];
 const REFINEMENTS: &[&str] = &["dcterms:abstract", "dcterms:creator", "dcterms:audience", "marcrel:ill", "marcrel:aut"];
 const OTHERS: &[&str] = &["ds:creator.personalname", "ds:field.shelf", "<http://example.org/terms#shelf>", "<x:/123>"];
@@ -140,7 +142,10 @@ fn faults(format: Format, seed: u64, count: usize) -> Vec<String> {
     for (key, property, needs) in cases {
         let (old, new) = (&before[&key], after.get(&key));
         let names_it = |entry: &&serde_json::Value| {
-            entry["record"] == *old.name && entry["message"].as_str().unwrap().contains(property)
+            let (code, message) = (entry["code"].as_str().unwrap(), entry["message"].as_str().unwrap());
+            // A dumb-down names the scheme that it drops, not the property.
+            let names_property = message.contains(property) || code == "scheme-dropped";
+            entry["record"] == *old.name && names_property && MANUAL.contains(&format!("`{code}`"))
         };
         let report = log.iter().find(names_it);
         // In the simple view a refinement moves to its element. Nothing else may appear.
