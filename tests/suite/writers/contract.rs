@@ -188,6 +188,12 @@ fn records_survive_every_format_or_each_change_is_reported() {
 }
 
 #[test]
+#[ignore = "needs a minute"]
+fn many_more_records_do_too() {
+    check(2..5, 1000);
+}
+
+#[test]
 fn a_record_on_its_own_does_too() {
     check(1..2, 1);
 }

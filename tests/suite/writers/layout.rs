@@ -3,7 +3,7 @@
 use dcstore::Format;
 use serde_json::json;
 
-use super::{convert, written};
+use super::{convert, long_stream, written};
 
 const RECORD: &str = r#"<oai:x:1> a <http://purl.org/dc/dcmitype/Text> ; dc:creator "Zola", "Abel" ;
     dc:subject [ dcam:memberOf dcterms:LCSH ; rdf:value "Cats" ] ; dcterms:hasPart ( "one" "two" ) ."#;
@@ -33,9 +33,9 @@ fn turtle_keeps_the_order_of_values_across_sibling_properties() {
 }
 
 #[test]
-fn a_blank_node_does_not_split_its_record() {
-    let triples = "<x:s> <x:p> _:v .\n_:v <x:q> \"v\" .\n<x:s> <x:r> _:v .\n";
-    assert_eq!(convert(triples, Format::NTriples, Format::Turtle).matches("<x:s>").count(), 1);
+fn a_blank_node_does_not_split_its_record_in_a_long_stream() {
+    let triples = long_stream() + "<x:s> <x:p> _:v . _:v <x:q> 1 . <x:s> <x:r> _:v .";
+    assert_eq!(convert(&triples, Format::Turtle, Format::Turtle).matches("<x:s>").count(), 1);
 }
 
 #[test]

@@ -16,6 +16,11 @@ const PREFIXES: &str = "@prefix dc: <http://purl.org/dc/elements/1.1/> . @prefix
     @prefix dcam: <http://purl.org/dc/dcam/> . @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
     @prefix xsd: <http://www.w3.org/2001/XMLSchema#> . @prefix marcrel: <http://id.loc.gov/vocabulary/relators/> .\n";
 
+/// Turtle with so many statements that `convert` streams all that come with it, and does not gather them first.
+fn long_stream() -> String {
+    format!("<x:> <x:p> 0{} .\n", ",0".repeat(50_000))
+}
+
 fn try_convert(input: Input, from: Option<Format>, to: Format, log: &Log) -> dcstore::Result<String> {
     let mut options = ConvertOptions::default();
     options.read.format = from;

@@ -51,8 +51,14 @@ fn by_oxigraph(text: &str, format: Format) -> Result<Quads, String> {
     by_sophia(&lines.map_err(|error| error.to_string())?, Format::NQuads)
 }
 
-pub fn are_isomorphic(a: &Quads, b: &Quads) -> bool {
-    sophia::isomorphism::isomorphic_datasets(a, b).unwrap()
+fn is_ground((triple, graph): &Spog<SimpleTerm<'static>>) -> bool {
+    !triple.iter().chain(graph).any(Term::is_blank_node)
+}
+
+fn are_isomorphic(a: &Quads, b: &Quads) -> bool {
+    // The search is slow, and only statements with blank nodes need it.
+    let [(a_ground, a), (b_ground, b)] = [a, b].map(|quads| quads.iter().cloned().partition::<Vec<_>, _>(is_ground));
+    a_ground == b_ground && sophia::isomorphism::isomorphic_datasets(&a, &b).unwrap()
 }
 
 /// Checks that each parser of the format finds `wanted` in `text`.
@@ -64,10 +70,9 @@ pub fn assert_holds(text: &str, format: Format, wanted: &Quads, case: &str) {
         _ => vec![by_sophia(text, format), by_rio(text, format)],
     };
     let start: String = text.chars().take(3000).collect();
-    let is_ground = |(triple, _): &&Spog<SimpleTerm<'_>>| !triple.iter().any(Term::is_blank_node);
     for found in found {
         let found = found.unwrap_or_else(|error| panic!("{case} as {format}: {error}\n{start}"));
-        let differs = found.symmetric_difference(wanted).find(is_ground);
+        let differs = found.symmetric_difference(wanted).find(|quad| is_ground(quad));
         assert!(are_isomorphic(&found, wanted), "{case} as {format} differs, as in {differs:?}\n{start}");
     }
 }

@@ -7,7 +7,7 @@ use dcstore::{ErrorKind, Format, Input, Log};
 
 use super::parsers::{assert_holds, by_sophia};
 use super::random::Dataset;
-use super::{PREFIXES, convert, try_convert};
+use super::{PREFIXES, convert, long_stream, try_convert};
 use crate::command::shared;
 
 const RDF_FORMATS: [Format; 6] =
@@ -60,6 +60,20 @@ fn random_graphs_survive_rdfxml() {
 #[test]
 fn random_datasets_survive_jsonld() {
     random_graphs_survive(Format::JsonLd);
+}
+
+#[test]
+fn random_datasets_survive_in_a_long_stream() {
+    for format in [Format::TriG, Format::RdfXml, Format::JsonLd] {
+        let [before, after] =
+            [2, 3].map(|seed| Dataset::generate(seed, 40, has_graphs(format), format == Format::RdfXml));
+        let trig = |middle: &str| {
+            let [before, after] = [&before, &after].map(|quads| convert(quads, Format::NQuads, Format::TriG));
+            format!("{before}{middle}{after}")
+        };
+        let wanted = by_sophia(&trig("<x:> <x:p> 0 ."), Format::TriG).unwrap();
+        assert_holds(&convert(&trig(&long_stream()), Format::TriG, format), format, &wanted, "a long stream");
+    }
 }
 
 #[test]

@@ -18,12 +18,12 @@ const RECORD: &str = r#"<oai:x:1> dc:title "A < B & C\r\n\u000BD"@en-gb ; dcterm
     dcterms:isPartOf <http://example.org/é?a=1&b=2> ; dc:source "a b"^^dcterms:URI, "%zz"^^dcterms:URI ."#;
 const SECOND: &str = r#"<http://example.org/?a=1&b=2> dc:title "Second" ."#;
 
-/// The output, and the codes of what it lost.
+/// The output, and the codes of what it lost. A remark on the input is no loss.
 fn with_losses(turtle: &str) -> (String, Vec<&'static str>) {
     let log = Log::new();
     let input = Input::bytes("input.ttl", format!("{PREFIXES}{turtle}"));
     let xml = try_convert(input, None, Format::Xml, &log).unwrap();
-    (xml, log.groups().iter().map(|(first, _)| first.code).collect())
+    (xml, log.groups().iter().map(|(first, _)| first.code).filter(|code| *code != "invalid-value").collect())
 }
 
 #[test]
