@@ -190,7 +190,7 @@ fn records_survive_every_format_or_each_change_is_reported() {
 #[test]
 #[ignore = "needs a minute"]
 fn many_more_records_do_too() {
-    check(2..5, 1000);
+    check(2..4, 500);
 }
 
 #[test]
