@@ -55,7 +55,9 @@ impl Block {
         let width = self.rows.iter().map(Range::len).filter(|width| *width <= WIDEST_PROPERTY).max().unwrap_or(0);
         let mut previous = None;
         for (property, value) in self.pairs() {
-            if previous == Some(property) {
+            if previous == Some(property) && matches!(value.as_bytes(), [b'[' | b'(', b'\n', ..]) {
+                out.push_str(" , ");
+            } else if previous == Some(property) {
                 out.push_str(" ,\n");
                 pad(out, indent + width + 1);
             } else {
