@@ -12,7 +12,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Global;
-use crate::model::{Diagnostic, Error, ErrorKind, Level, Log, Result};
+use crate::model::{Diagnostic, Error, ErrorKind, Level, Log, Result, grouped};
 use crate::read::Progress;
 use crate::vocab::Vocabulary;
 
@@ -180,7 +180,5 @@ pub(super) fn printable(text: &str) -> String {
 
 /// `1 record`, `12,000 records`
 pub(super) fn counted(count: u64, noun: &str) -> String {
-    let digits = count.to_string().into_bytes();
-    let groups: Vec<_> = digits.rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    format!("{} {noun}{}", groups.join(","), if count == 1 { "" } else { "s" })
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }

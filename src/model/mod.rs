@@ -1,11 +1,13 @@
 //! What every other module speaks: descriptions and their values, diagnostics, errors and limits.
 
+mod count;
 mod description;
 mod error;
 pub(crate) mod limits;
 mod log;
 pub(crate) mod ns;
 
+pub(crate) use count::grouped;
 pub(crate) use description::Flat;
 pub use description::{Description, Statement, Value};
 pub use error::{Error, ErrorKind, Result};

@@ -18,6 +18,7 @@ use super::work::Job;
 use super::{Site, receipt};
 use crate::api::{ExportOptions, Feed, Selection, source_iri, source_name};
 use crate::embedded::{Mode, Placing};
+use crate::model::Error;
 use crate::read::{Input, ReadOptions, read_inputs};
 use crate::reason::ViewOptions;
 use crate::sparql::DEFAULT_GRAPH;
@@ -112,6 +113,11 @@ pub(super) async fn load(State(site): State<Arc<Site>>, head: Parts, body: Body)
         let loaded = store.call(&job.log, |call| {
             let feed: Feed<'_> = Box::new(|sink| {
                 read_inputs(&[input], &options, call.vocabulary, call.log, sink)?;
+                let is_junk = || call.log.groups().iter().any(|(first, _)| first.code == "no-dublin-core");
+                if mode == Mode::Replace && is_junk() {
+                    return Err(Error::syntax("found no Dublin Core in the body, so the source stays as it is")
+                        .with_help("DELETE removes a source"));
+                }
                 job.check_wanted().map(|()| None)
             });
             store.backend.load(feed, placing, mode, options.strict, call)

@@ -3,9 +3,11 @@
 //! Handlers only read the request. Whatever touches the store runs through [`work`], which applies the limits.
 
 mod access;
+mod catalogue;
 mod connections;
 mod failure;
 mod graph_store;
+mod latest;
 mod negotiate;
 mod oai {
     use crate::model::{Error, ErrorKind, Log, Result};
@@ -21,6 +23,7 @@ mod oai {
     }
 }
 mod outlet;
+mod pages;
 mod provider;
 mod receipt;
 mod request;
@@ -36,6 +39,8 @@ use std::time::Duration;
 pub(crate) use access::{Access, parse_base_url, parse_host, parse_origin};
 use axum::routing::{get, post};
 use axum::{Router, middleware};
+use catalogue::Catalogue;
+use latest::Latest;
 pub(crate) use oai::Provider;
 use work::Workers;
 
@@ -76,6 +81,8 @@ struct Site {
     settings: Settings,
     address: SocketAddr,
     workers: Workers,
+    /// `None` if it is over its limit.
+    catalogue: Latest<Option<Catalogue>>,
 }
 
 /// Serves until SIGINT or SIGTERM. `on_ready` is called when requests and signals are both heard.
@@ -87,7 +94,8 @@ pub(crate) fn serve(
 ) -> Result<()> {
     let cannot_start = |error| Error::io("cannot start the server", error);
     let address = listener.local_addr().map_err(cannot_start)?;
-    let site = Arc::new(Site { store, workers: Workers::new(&settings.limits), settings, address });
+    let workers = Workers::new(&settings.limits);
+    let site = Arc::new(Site { store, settings, address, workers, catalogue: Latest::default() });
     // One thread moves the bytes; the work is done on others.
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(cannot_start)?;
     let served = runtime.block_on(async {
@@ -107,6 +115,12 @@ pub(crate) fn serve(
 
 fn routes(site: Arc<Site>) -> Router {
     Router::new()
+        .route("/", get(pages::search::page))
+        .route("/record", get(pages::record::page))
+        .route("/query", get(pages::query::page).post(pages::query::page))
+        .route("/vocabulary", get(pages::vocabulary::page))
+        .route("/style.css", get(pages::style))
+        .route("/icon.svg", get(pages::icon))
         .route("/sparql", get(sparql::answer).post(sparql::answer))
         .route("/update", post(update::apply))
         .route(
@@ -114,6 +128,7 @@ fn routes(site: Arc<Site>) -> Router {
             get(graph_store::get).put(graph_store::load).post(graph_store::load).delete(graph_store::delete),
         )
         .route("/oai", get(provider::answer).post(provider::answer))
+        .fallback(pages::not_found)
         .method_not_allowed_fallback(failure::wrong_method)
         .layer(middleware::from_fn_with_state(site.clone(), access::guard))
         .with_state(site)

@@ -13,7 +13,9 @@ use tokio::time::timeout;
 use super::failure::Failure;
 use super::{Limits, Site};
 use crate::model::{Error, ErrorKind, Log, Result};
-use crate::sparql::{Allowance, QueryOptions};
+use crate::reason::{Reasoner, ViewOptions};
+use crate::sparql::{Allowance, QueryOptions, reasoner_for};
+use crate::store::Reader;
 
 /// How long after its time limit work may take to notice, before its client is answered without it.
 const OVERRUN: Duration = Duration::from_secs(1);
@@ -146,6 +148,15 @@ impl Job {
     /// Fails once nobody waits for the work, or its time is up.
     pub(super) fn check(&self) -> Result<()> {
         if Instant::now() > self.deadline { Err(self.site.out_of_time()) } else { self.check_wanted() }
+    }
+
+    /// Runs `work` on the current snapshot.
+    pub(super) fn read<T>(&self, work: impl FnOnce(&Reader<'_>) -> Result<T>) -> Result<T> {
+        self.site.store.embedded("serve")?.database.read(work)
+    }
+
+    pub(super) fn reasoner(&self, reader: &Reader<'_>) -> Result<Reasoner> {
+        reasoner_for(reader, &self.site.store.vocabulary(&self.log)?, &ViewOptions::default())
     }
 
     /// `options` with the limits of this job.

@@ -17,7 +17,7 @@ pub(crate) type Function = fn(&[Term]) -> Option<Term>;
 pub(crate) const FUNCTIONS: &[(&str, Function)] = &[
     ("start", |arguments| time(one(arguments)?)?.first_instant().map(date_time)),
     ("end", |arguments| time(one(arguments)?)?.last_instant().map(date_time)),
-    ("year", |arguments| Some(Literal::from(time(one(arguments)?)?.start()?.year()).into())),
+    ("year", |arguments| Some(Literal::from(year_of(one(arguments)?)?).into())),
     ("overlaps", |arguments| compare(arguments, Interval::overlaps, Region::overlaps)),
     ("within", |arguments| compare(arguments, Interval::is_within, Region::is_within)),
     ("component", component),
@@ -30,6 +30,11 @@ fn one(arguments: &[Term]) -> Option<&Literal> {
 
 fn two(arguments: &[Term]) -> Option<(&Literal, &Literal)> {
     if let [Term::Literal(first), Term::Literal(second)] = arguments { Some((first, second)) } else { None }
+}
+
+/// The year in which a date or a period starts.
+pub(crate) fn year_of(value: &Literal) -> Option<i64> {
+    Some(time(value)?.start()?.year())
 }
 
 fn time(value: &Literal) -> Option<Interval> {

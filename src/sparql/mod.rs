@@ -20,7 +20,7 @@ mod view;
 
 pub(crate) use answer::Answers;
 pub use answer::{Answer, Solutions};
-pub(crate) use functions::FUNCTIONS;
+pub(crate) use functions::{FUNCTIONS, year_of};
 pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
 pub(crate) use options::{DEFAULT_GRAPH, parse_value};

@@ -1,5 +1,13 @@
 //! `dcstore serve`, as a process on a free loopback port.
 
+mod access;
+mod clients;
+mod limits;
+mod pages;
+mod queries;
+mod search;
+mod writes;
+
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
@@ -8,6 +16,28 @@ use std::time::Duration;
 use crate::command::Scratch;
 
 pub const FORM: &str = "application/x-www-form-urlencoded";
+
+const AUTHORIZED: (&str, &str) = ("Authorization", "Bearer open-sesame");
+
+const BOOKS: &str = r#"
+@prefix dc: <http://purl.org/dc/elements/1.1/> . @prefix dcterms: <http://purl.org/dc/terms/> .
+@prefix marcrel: <http://id.loc.gov/vocabulary/relators/> . @prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> .
+<urn:x:tides> dcterms:title "Tides of the Øresund"@en ; marcrel:aut "Møller, Åse" ; dcterms:issued "1952" ;
+    dcterms:available "2019-03-01" ; dcterms:audience "Pilots" ; dc:language "eng" ; dc:type "Text" ;
+    dcterms:subject [ <http://purl.org/dc/dcam/memberOf> dcterms:LCSH ; rdf:value "Oceanography" ] .
+<urn:x:marees> dc:title "Les Marées" ; dc:creator [ <http://xmlns.com/foaf/0.1/name> "Lefèvre, Zoé" ] ; dc:date "1958" ;
+    dc:description "On tides." ; dc:language "fr" ; dc:type "text" ; dc:subject "Oceanography" .
+"#;
+
+/// A store with the source `urn:x:books`, of two records, and the source `maps`, of one.
+fn library() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.file("books.ttl", BOOKS).file("token", "open-sesame\n");
+    scratch.file("maps.csv", "id,dc.title,dc.date,dc.language,dc.type\nurn:x:chart,Harbour chart,1901,English,Image\n");
+    scratch.ok(&["load", "books.ttl", "--source", "urn:x:books"]);
+    scratch.ok(&["load", "maps.csv", "--source", "maps"]);
+    scratch
+}
 
 /// A running server, which ends when this is dropped.
 pub struct Server {
@@ -55,6 +85,13 @@ impl Server {
 
     pub fn get(&self, path: &str) -> Reply {
         self.ask("GET", path, &[], "")
+    }
+
+    /// The answer to a `SELECT`, as lines of CSV without the header.
+    #[track_caller]
+    fn rows(&self, query: &str, more: &[(&str, &str)]) -> Vec<String> {
+        let reply = self.get(&with("/sparql", &[&[("query", query), ("results", "csv")], more].concat())).is(200);
+        reply.body.lines().skip(1).map(str::to_owned).collect()
     }
 
     pub fn post(&self, path: &str, content_type: &str, body: impl AsRef<[u8]>) -> Reply {

@@ -1,0 +1,48 @@
+//! Keeps what is slow to work out, for as long as the store stays as it is.
+
+use std::sync::{Arc, Mutex, TryLockError};
+use std::time::Duration;
+
+use super::work::Job;
+use crate::model::Result;
+use crate::store::Reader;
+
+/// Something made from the snapshot with this number.
+pub(super) struct Latest<T>(Mutex<Option<(u64, Arc<T>)>>);
+
+impl<T> Default for Latest<T> {
+    fn default() -> Self {
+        Self(Mutex::new(None))
+    }
+}
+
+impl<T> Latest<T> {
+    /// Runs `then` on the current snapshot, with what `make` makes of that snapshot. One request makes it, and others
+    /// wait for that one.
+    pub(super) fn with<U>(
+        &self,
+        job: &Job,
+        make: impl FnOnce(&Reader<'_>) -> Result<T>,
+        then: impl FnOnce(&Reader<'_>, &T) -> Result<U>,
+    ) -> Result<U> {
+        let mut kept = loop {
+            match self.0.try_lock() {
+                Ok(kept) => break kept,
+                Err(TryLockError::Poisoned(kept)) => break kept.into_inner(),
+                Err(TryLockError::WouldBlock) => job.check()?,
+            }
+            std::thread::sleep(Duration::from_millis(2));
+        };
+        // Taken under the lock, so that an older snapshot never displaces a newer one.
+        job.read(|reader| {
+            let current = kept.take().filter(|(snapshot, _)| *snapshot == reader.snapshot());
+            let made = match current {
+                Some((_, made)) => made,
+                None => Arc::new(make(reader).and_then(|made| reader.verify().map(|()| made))?),
+            };
+            *kept = Some((reader.snapshot(), made.clone()));
+            drop(kept);
+            then(reader, &made)
+        })
+    }
+}

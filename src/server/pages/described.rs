@@ -1,0 +1,93 @@
+//! One resource of a snapshot, with its statements and its dumb-down.
+
+use std::sync::Arc;
+
+use oxrdf::Literal;
+use rustc_hash::FxHashSet;
+
+use super::shown::resource_name;
+use crate::model::{Log, Statement, Value, ns};
+use crate::reason::{Facts, Reasoner};
+use crate::sparql::StoredNodes;
+use crate::store::Reader;
+use crate::store::id::Id;
+
+/// Statements of one resource that a page looks at.
+pub(super) const STATEMENTS: usize = 2000;
+
+/// A snapshot, and the means to reason about it.
+pub(super) struct Describer<'d> {
+    pub reader: &'d Reader<'d>,
+    pub reasoner: &'d Reasoner,
+    nodes: StoredNodes<'d>,
+}
+
+pub(super) struct Described {
+    pub name: String,
+    /// In the order stated, each once.
+    pub statements: Vec<(Arc<Facts>, Id)>,
+    pub sources: Vec<Id>,
+    /// Whether there are more than [`STATEMENTS`].
+    pub is_cut: bool,
+    simple: Vec<(String, Literal)>,
+}
+
+impl<'d> Describer<'d> {
+    pub(super) fn new(reader: &'d Reader<'d>, reasoner: &'d Reasoner) -> Self {
+        Self { reader, reasoner, nodes: StoredNodes::new(reader) }
+    }
+
+    pub(super) fn describe(&self, resource: Id) -> Described {
+        let (mut spo, mut seen) = (self.reader.spo(), FxHashSet::default());
+        let (mut statements, mut sources, mut is_cut) = (Vec::new(), Vec::new(), false);
+        for [_, graph, _, property, value] in spo.with_prefix([resource]) {
+            sources.extend((sources.last() != Some(&graph)).then_some(graph));
+            if seen.insert([property, value]) {
+                is_cut = statements.len() == STATEMENTS;
+                if is_cut {
+                    break;
+                }
+                statements.push((self.nodes.facts(property, self.reasoner), value));
+            }
+        }
+        let simple = self.simplify(&statements);
+        Described { name: resource_name(self.reader, resource), statements, sources, is_cut, simple }
+    }
+
+    /// Elements, by their IRIs, with their plain strings.
+    pub(super) fn simplify(&self, statements: &[(Arc<Facts>, Id)]) -> Vec<(String, Literal)> {
+        let plain = |Statement { property, value }| match value {
+            Value::Literal(literal) => Some((property.into_string(), literal)),
+            _ => None,
+        };
+        self.reasoner.simplify(&self.nodes, None, statements, &Log::new()).into_iter().filter_map(plain).collect()
+    }
+}
+
+impl Described {
+    /// The simple values of one of the 15 elements.
+    pub(super) fn values(&self, element: &'static str) -> impl Iterator<Item = &str> {
+        let values = self.simple.iter().filter(move |(iri, _)| iri.strip_prefix(ns::DC) == Some(element));
+        values.map(|(_, literal)| literal.value()).filter(|text| !text.trim().is_empty())
+    }
+
+    pub(super) fn title(&self) -> &str {
+        self.values("title").next().unwrap_or(&self.name)
+    }
+
+    /// The creators, or else the contributors.
+    pub(super) fn agents(&self) -> Vec<&str> {
+        let creators: Vec<_> = self.values("creator").collect();
+        if creators.is_empty() { self.values("contributor").collect() } else { creators }
+    }
+
+    /// The earliest date, as it is written: the later ones are mostly those of the repository's own work.
+    pub(super) fn date(&self) -> Option<&str> {
+        let rank = |date: &&str| (crate::sparql::year_of(&Literal::from(*date)).unwrap_or(i64::MAX), date.len());
+        self.values("date").min_by_key(rank)
+    }
+
+    pub(super) fn is_record(&self) -> bool {
+        self.statements.iter().any(|(facts, _)| facts.is_dublin_core || !facts.elements.is_empty())
+    }
+}
