@@ -78,7 +78,7 @@ fn a_foreign_host_name_is_refused() {
 fn another_origin_is_refused_unless_it_is_allowed() {
     let scratch = library();
     let server = Server::start(&scratch, &["--allow-origin", "https://portal.test/"]);
-    let from = |method, origin| server.ask(method, ASK, &[("Origin", origin)], "");
+    let from = |method, origin: &str| server.ask(method, ASK, &[("Origin", origin)], "");
     for origin in ["https://other.test", "https://portal.test.other.test", "null"] {
         assert_eq!(from("GET", origin).is(403).header("access-control-allow-origin"), None);
         from("OPTIONS", origin).is(403);

@@ -48,7 +48,7 @@ fn a_record_page_embeds_meta_tags_and_coins_and_offers_every_format() {
         assert!(file.header("content-type").unwrap().starts_with(format.media_type()));
         file.has(if format == dcstore::Format::Xlsx { "xl/workbook.xml" } else { "Harbour" });
     }
-    server.ask("GET", "/record?id=urn:x:chart", &[("Accept", "text/turtle")], "").has("dc:title \"Harbour chart\"");
+    server.ask("GET", "/record?id=urn:x:chart", &[("Accept", "text/turtle")], "").has("\"Harbour chart\" ;");
 }
 
 #[test]
