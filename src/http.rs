@@ -62,6 +62,7 @@ impl Address {
     }
 
     /// An agent for this server, which gives up after `patience` of silence. Any status is an answer, not an error.
+    #[expect(deprecated, reason = "ring lacks post-quantum key exchange, but is quick to build with just a C compiler")]
     pub(crate) fn agent(&self, patience: Duration) -> Result<Agent> {
         let tls = TlsConfig::builder()
             .provider(TlsProvider::Rustls)

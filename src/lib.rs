@@ -23,6 +23,7 @@ mod cli;
 mod convert;
 mod embedded;
 mod format;
+mod harvest;
 mod http;
 mod model;
 mod read;
@@ -39,6 +40,7 @@ pub use api::{ExportOptions, LoadOptions, Loaded, Source, Store};
 pub use cli::run as run_command_line;
 pub use convert::{ConvertOptions, convert};
 pub use format::Format;
+pub use harvest::{HarvestOptions, Harvested};
 pub use model::{Description, Diagnostic, Error, ErrorKind, Level, Log, Place, Result, Statement, Value};
 /// The RDF terms in this API, from Oxigraph.
 pub use oxrdf as rdf;

@@ -5,6 +5,7 @@ mod completions;
 mod convert;
 mod export;
 mod flags;
+mod harvest;
 mod housekeeping;
 mod load;
 mod output;
@@ -67,6 +68,7 @@ enum Command {
     Convert(convert::Args),
     DumbDown(convert::DumbDownArgs),
     Vocab(vocab::Args),
+    Harvest(harvest::Args),
     Serve(serve::Args),
     Sources(housekeeping::SourcesArgs),
     Drop(housekeeping::DropArgs),
@@ -93,6 +95,7 @@ impl Command {
             Self::Update(args) => query::run_update(args, session),
             Self::Export(args) => export::run(args, session),
             Self::Serve(args) => serve::run(args, session),
+            Self::Harvest(args) => harvest::run(args, session),
             Self::Sources(_) => housekeeping::sources(session),
             Self::Drop(args) => housekeeping::drop(args, session),
             Self::Backup(args) => housekeeping::backup(args, session),

@@ -8,6 +8,8 @@ pub(crate) const QUERY_PARTS: usize = 4000;
 pub(crate) const VALUE_BYTES: usize = 16 << 20;
 /// Bytes in one record, and in a document that is read whole, such as an HTML page.
 pub(crate) const RECORD_BYTES: usize = 64 << 20;
+/// Bytes in one response of a harvested repository, packed or not. It is held in memory.
+pub(crate) const RESPONSE_BYTES: usize = 256 << 20;
 /// Statements in one record of a record format.
 pub(crate) const RECORD_STATEMENTS: usize = 1_000_000;
 /// Bytes that entities may add to an XML document, beyond ten times the bytes read.

@@ -31,6 +31,7 @@ pub use options::ReadOptions;
 pub(crate) use record::{RecordBuilder, Written};
 pub(crate) use relay::relay;
 pub(crate) use sink::{Origin, Sink};
+pub(crate) use values::inspect as inspect_values;
 
 use crate::model::{Diagnostic, Log, Result};
 use crate::vocab::Vocabulary;

@@ -19,7 +19,7 @@ mod value;
 use std::rc::Rc;
 
 use container::Container;
-pub(crate) use oai::{Envelope, read_response};
+pub(crate) use oai::{Envelope, MetadataFormat, read_response};
 use pending::Pending;
 use rustc_hash::FxHashMap;
 
@@ -68,6 +68,8 @@ struct Reader<'a, 's> {
     /// The record being read came as a string inside another document.
     is_packed: bool,
     headers: u64,
+    /// The identifiers of the headers, where a harvester wants them.
+    identifiers: Option<Vec<String>>,
     /// Properties by dotted name.
     dotted: FxHashMap<String, Rc<Property>>,
     blank_nodes: rdfxml::BlankNodes,
@@ -86,6 +88,7 @@ impl<'a, 's> Reader<'a, 's> {
             is_answer: false,
             is_packed: false,
             headers: 0,
+            identifiers: None,
             dotted: FxHashMap::default(),
             blank_nodes: rdfxml::BlankNodes::default(),
         }

@@ -23,6 +23,8 @@ pub(crate) struct Envelope {
     pub resumption: Option<Resumption>,
     /// Headers in the response, those of deleted and unreadable records included.
     pub headers: u64,
+    /// Their identifiers. Only [`read_response`] gathers these.
+    pub identifiers: Vec<String>,
     pub identity: Option<Identity>,
     pub formats: Vec<MetadataFormat>,
     /// The `setSpec` and `setName` of each set.
@@ -81,7 +83,9 @@ pub(crate) fn read_response(
 ) -> Result<Option<Envelope>> {
     let mut xml = Parser::new(document.text(context)?, context, 1);
     match xml.next_root() {
-        Ok(Some(root)) if root.local() == "OAI-PMH" => Reader::new(context, sink).response(&mut xml).map(Some),
+        Ok(Some(root)) if root.local() == "OAI-PMH" => {
+            Reader { identifiers: Some(Vec::new()), ..Reader::new(context, sink) }.response(&mut xml).map(Some)
+        }
         Err(error) if error.kind() != ErrorKind::Syntax => Err(error),
         _ => Ok(None),
     }
@@ -145,6 +149,7 @@ impl Reader<'_, '_> {
             }
         }
         envelope.headers = self.headers - headers;
+        envelope.identifiers = self.identifiers.take().unwrap_or_default();
         Ok(envelope)
     }
 
@@ -212,6 +217,9 @@ impl Reader<'_, '_> {
                     unknown.get_or_insert(child);
                 }
             }
+        }
+        if let Some(identifiers) = &mut self.identifiers {
+            identifiers.extend(self.offered.clone());
         }
         if let Some(unknown) = unknown {
             self.pending.lose(&unknown, Part::Whole, xml.line());

@@ -111,6 +111,18 @@ impl Input {
     }
 }
 
+impl ReadOptions {
+    /// Refuses options that no input could be read with.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.encoding.as_deref().map(Charset::given).transpose()?;
+        if let Some(base) = self.base.as_deref().filter(|base| !is_iri(base)) {
+            return Err(Error::usage(format!("the base <{base}> is not an absolute IRI"))
+                .with_help("pass one such as https://example.org/items/"));
+        }
+        Ok(())
+    }
+}
+
 /// Reads every file of `inputs` into `sink`, in order.
 pub(crate) fn read_inputs(
     inputs: &[Input],
@@ -119,11 +131,7 @@ pub(crate) fn read_inputs(
     log: &Log,
     sink: &mut dyn Sink,
 ) -> Result<()> {
-    options.encoding.as_deref().map(Charset::given).transpose()?;
-    if let Some(base) = options.base.as_deref().filter(|base| !is_iri(base)) {
-        return Err(Error::usage(format!("the base <{base}> is not an absolute IRI"))
-            .with_help("pass one such as https://example.org/items/"));
-    }
+    options.check()?;
     if let Some(progress) = &options.progress {
         let total = inputs.iter().map(Input::size).sum::<Option<u64>>();
         progress.total.store(total.unwrap_or(0), std::sync::atomic::Ordering::Relaxed);
