@@ -26,6 +26,7 @@ mod format;
 mod harvest;
 mod http;
 mod model;
+mod profile;
 mod read;
 mod reason;
 pub mod scheme;
@@ -44,6 +45,7 @@ pub use harvest::{HarvestOptions, Harvested};
 pub use model::{Description, Diagnostic, Error, ErrorKind, Level, Log, Place, Result, Statement, Value};
 /// The RDF terms in this API, from Oxigraph.
 pub use oxrdf as rdf;
+pub use profile::{Finding, Profile, ValidateOptions, Validated, validate};
 pub use read::{Input, ReadOptions};
 pub use reason::{View, ViewOptions};
 pub use sparql::{Answer, QueryOptions, Solutions, Updated};

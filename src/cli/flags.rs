@@ -13,7 +13,7 @@ use crate::reason::{View, ViewOptions};
 use crate::scheme::DateOrder;
 use crate::write::WriteOptions;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub(super) struct ReadFlags {
     /// The format of the input [default: recognised by content]
@@ -92,6 +92,7 @@ impl ReadFlags {
             normalize: self.normalize,
             date_order: self.date_order,
             progress,
+            unreported: &[],
         }
     }
 }

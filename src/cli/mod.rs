@@ -15,6 +15,7 @@ mod session;
 mod signals;
 mod store;
 mod table;
+mod validate;
 mod vocab;
 
 use std::path::PathBuf;
@@ -67,6 +68,8 @@ enum Command {
     Export(export::Args),
     Convert(convert::Args),
     DumbDown(convert::DumbDownArgs),
+    Validate(validate::Args),
+    Stats(validate::StatsArgs),
     Vocab(vocab::Args),
     Harvest(harvest::Args),
     Serve(serve::Args),
@@ -103,6 +106,8 @@ impl Command {
             Self::Completions(args) => completions::run(args),
             Self::Convert(args) => convert::run(args, session),
             Self::DumbDown(args) => convert::run(args.into(), session),
+            Self::Validate(args) => validate::run(args, session),
+            Self::Stats(args) => validate::run_stats(args, session),
             Self::Vocab(args) => vocab::run(args, session),
         }
     }

@@ -50,6 +50,18 @@ impl<'w, 't> Walk<'w, 't> {
         Self { reader, reasoner, nodes, spo, graphs, scratch, by_graph: false, used, shared, written }
     }
 
+    pub(crate) fn reader(&self) -> &'t Reader<'t> {
+        self.reader
+    }
+
+    pub(crate) fn reasoner(&self) -> &'w Reasoner {
+        self.reasoner
+    }
+
+    pub(crate) fn graphs(&self) -> &[Id] {
+        &self.graphs
+    }
+
     /// Gives each subject with the first graph that describes it, in the order of loading.
     pub(crate) fn each_subject(&mut self, mut each: impl FnMut(&mut Self, Id, Id) -> Result<()>) -> Result<()> {
         let (mut sorter, mut subjects) = (Sorter::new(&self.scratch), self.reader.subjects());

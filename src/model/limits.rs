@@ -24,6 +24,8 @@ pub(crate) const ARCHIVE_GRACE_BYTES: u64 = 64 << 20;
 pub(crate) const ARCHIVE_NESTING: usize = 4;
 /// Columns in a table: as many as a spreadsheet has.
 pub(crate) const TABLE_COLUMNS: usize = 16_384;
+/// Rows in an application profile, or in its table of prefixes.
+pub(crate) const PROFILE_ROWS: usize = 10_000;
 /// Rows in a sheet: as many as a spreadsheet has. CSV and TSV have no such limit.
 pub(crate) const SHEET_ROWS: usize = 1_048_576;
 /// Bytes in the shared strings of an Excel workbook, which are held in memory.

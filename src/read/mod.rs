@@ -32,6 +32,7 @@ pub(crate) use record::{RecordBuilder, Written};
 pub(crate) use relay::relay;
 pub(crate) use sink::{Origin, Sink};
 pub(crate) use values::inspect as inspect_values;
+pub(crate) use values::scheme_fault;
 
 use crate::model::{Diagnostic, Log, Result};
 use crate::vocab::Vocabulary;
@@ -57,7 +58,9 @@ impl Context<'_> {
         line: Option<u64>,
         build: impl FnOnce() -> Diagnostic,
     ) {
-        self.log.report(code, topic, || build().at(&self.origin.name, line));
+        if !self.options.unreported.contains(&code) {
+            self.log.report(code, topic, || build().at(&self.origin.name, line));
+        }
     }
 
     /// The IRI that relative references in the file are resolved against.

@@ -35,6 +35,8 @@ pub struct ReadOptions {
     pub normalize: bool,
     /// How `normalize` reads dates such as 04/05/2005.
     pub date_order: Option<DateOrder>,
+    /// The codes of diagnostics that the caller reports in its own way.
+    pub(crate) unreported: &'static [&'static str],
     pub(crate) progress: Option<Arc<Progress>>,
 }
 

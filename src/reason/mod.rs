@@ -13,7 +13,7 @@ mod value;
 use std::fmt;
 use std::str::FromStr;
 
-pub(crate) use nodes::{InMemory, Nodes, Role, Shape};
+pub(crate) use nodes::{InMemory, Nested, Nodes, Role, Shape};
 pub(crate) use property::{Facts, Reasoner, SCHEMA};
 pub(crate) use value::Plain;
 

@@ -90,7 +90,7 @@ impl InMemory {
 }
 
 /// The statements about a node that is not a container, sorted by role.
-pub(super) struct Parts<'a, V> {
+pub(crate) struct Parts<'a, V> {
     pub values: Vec<V>,
     /// Those of the best rank.
     pub labels: Vec<V>,
@@ -104,7 +104,7 @@ pub(super) struct Parts<'a, V> {
 }
 
 /// One value of a statement, once containers are opened.
-pub(super) struct Leaf<'a, V> {
+pub(crate) struct Leaf<'a, V> {
     pub value: V,
     pub shape: Shape<'a>,
     /// `None` for a literal.
@@ -163,7 +163,7 @@ impl Reasoner {
 
     /// Gives `value` itself, or the members of the container or list that it is. `seen` holds the nodes met so far in
     /// this statement, which ends cycles. Returns how many alternatives were passed over.
-    pub(super) fn leaves<'a, N: Nodes<'a>>(
+    pub(crate) fn leaves<'a, N: Nodes<'a>>(
         &self,
         nodes: &N,
         value: N::Value,

@@ -13,6 +13,7 @@ mod names;
 mod property;
 pub(crate) mod registry;
 mod spelling;
+mod standing;
 #[cfg(test)]
 mod tests;
 mod tokens;

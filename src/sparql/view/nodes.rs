@@ -44,6 +44,12 @@ impl<'t> StoredNodes<'t> {
         Self { reader, spo: RefCell::new(reader.spo()), facts: RefCell::default() }
     }
 
+    /// The properties and values of a node, each once.
+    pub(crate) fn statements_about(&self, node: Id) -> Vec<[Id; 2]> {
+        let (mut spo, mut seen) = (self.spo.borrow_mut(), FxHashSet::default());
+        spo.with_prefix([node]).map(|[.., property, value]| [property, value]).filter(|it| seen.insert(*it)).collect()
+    }
+
     pub(crate) fn facts(&self, property: Id, reasoner: &Reasoner) -> Arc<Facts> {
         self.facts.borrow_mut().entry(property).or_insert_with(|| reasoner.facts(self.reader.text(property))).clone()
     }

@@ -8,7 +8,7 @@ mod search;
 mod tree;
 
 pub(crate) use entry::Entry;
-pub(crate) use review::{Review, review};
+pub(crate) use review::{Finding, Review, review};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Serialize, Serializer};
 pub(crate) use tree::{Branch, TreeOptions};

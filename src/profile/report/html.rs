@@ -1,0 +1,143 @@
+//! The report as one page that needs no script and no other file. The template escapes all text.
+
+use askama::Template;
+
+use super::{counted, number, percent};
+use crate::api::{Selection, Store};
+use crate::model::{Diagnostic, Error, Level, Log, Result};
+use crate::profile::commonest::Counted;
+use crate::profile::figures::{Element, Figures, Use};
+use crate::profile::findings::{Example, Group};
+use crate::profile::{Profile, Report, Survey};
+
+/// Every rule is under `.report`, so that it can join another page's.
+pub(crate) const REPORT_CSS: &str = include_str!("../../../templates/report.css");
+/// Groups that lie open, refinements of one element, and messages of the readers.
+const OPEN: usize = 4;
+const REFINEMENTS: usize = 40;
+const MESSAGES: usize = 30;
+
+type Link<'l> = &'l dyn Fn(&str) -> Option<String>;
+
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Fragment<'a> {
+    report: &'a Report,
+    figures: &'a Figures,
+    /// What the readers logged, worst first.
+    messages: Vec<(Diagnostic, u64)>,
+    link: Link<'a>,
+}
+
+#[derive(Template)]
+#[template(path = "report-page.html")]
+struct Page<'a> {
+    subject: &'a str,
+    css: &'a str,
+    body: String,
+}
+
+/// The whole page. `subject` says what was surveyed, and `log` has what came up in reading it.
+pub(crate) fn page(report: &Report, subject: &str, log: &Log) -> Result<String> {
+    let mut messages = log.groups();
+    messages.retain(|(first, _)| first.level > Level::Note);
+    messages.sort_by_key(|(first, count)| std::cmp::Reverse((first.level, *count)));
+    messages.truncate(MESSAGES);
+    let is_web = |iri: &&str| iri.starts_with("http://") || iri.starts_with("https://");
+    let body = fragment(report, messages, &|iri| Some(iri).filter(is_web).map(str::to_owned))?;
+    rendered(&Page { subject, css: REPORT_CSS, body })
+}
+
+/// A store's report against a shipped profile, as a `div` for a page that has [`REPORT_CSS`].
+///
+/// `watch` is called for each resource, and can end the work. `link` gives the address of a record's page.
+pub(crate) fn quality_fragment(
+    store: &Store,
+    profile: Option<&str>,
+    watch: &dyn Fn() -> Result<()>,
+    link: Link<'_>,
+    log: &Log,
+) -> Result<String> {
+    let profile = profile.map(Profile::shipped).transpose()?;
+    let survey = Survey { profile: profile.as_ref(), has_figures: true, each: None, watch: Some(watch) };
+    fragment(&survey.store(store, &Selection::default(), log)?, Vec::new(), link)
+}
+
+fn fragment(report: &Report, messages: Vec<(Diagnostic, u64)>, link: Link<'_>) -> Result<String> {
+    rendered(&Fragment { report, figures: report.figures.as_ref().unwrap_or(&Figures::default()), messages, link })
+}
+
+fn rendered(template: &impl Template) -> Result<String> {
+    template.render().map_err(|error| Error::from(error.into_io_error()))
+}
+
+/// A bar of a chart.
+struct Bar {
+    /// A percentage, wide enough to see if it is not none.
+    width: String,
+    share: String,
+    count: String,
+}
+
+impl Bar {
+    fn new(part: u64, whole: u64) -> Self {
+        let width = (part as f64 * 100.0 / whole.max(1) as f64).max(if part > 0 { 0.6 } else { 0.0 });
+        Self { width: format!("{width:.1}%"), share: percent(part, whole), count: number(part) }
+    }
+}
+
+// A template passes its arguments by reference.
+#[allow(clippy::trivially_copy_pass_by_ref)]
+impl Fragment<'_> {
+    fn bar(&self, part: &u64, whole: &u64) -> Bar {
+        Bar::new(*part, *whole)
+    }
+
+    fn counted(&self, count: &u64, noun: &str) -> String {
+        counted(*count, noun)
+    }
+
+    fn verdicts(&self) -> [(&'static str, &'static str, Bar); 3] {
+        let Report { totals, checked, .. } = self.report;
+        [
+            ("error", "with errors", Bar::new(totals.records_with_errors, *checked)),
+            ("warning", "with only warnings", Bar::new(totals.records_with_warnings, *checked)),
+            ("sound", "with neither", Bar::new(self.report.passed(), *checked)),
+        ]
+    }
+
+    /// The groups that have records to show, each with whether it lies open.
+    fn groups(&self) -> impl Iterator<Item = (&Group, bool)> {
+        let groups = self.report.rules.iter().filter(|group| !self.report.is_never_used(group));
+        groups.enumerate().map(|(position, group)| (group, position < OPEN))
+    }
+
+    fn never_used(&self) -> Vec<&Group> {
+        self.report.rules.iter().filter(|group| self.report.is_never_used(group)).collect()
+    }
+
+    fn address(&self, example: &Example) -> Option<String> {
+        example.record.as_deref().and_then(self.link)
+    }
+
+    fn refinements<'e>(&self, element: &'e Element) -> impl Iterator<Item = &'e Use> {
+        element.stated_as.iter().filter(|used| used.property != element.total.property).take(REFINEMENTS)
+    }
+
+    fn others(&self) -> impl Iterator<Item = &Use> {
+        self.figures.other_properties.iter().take(REFINEMENTS)
+    }
+
+    /// The values worth a chart: where none is repeated, none is commonest.
+    fn repeated<'e>(&self, element: &'e Element) -> Vec<(&'e Counted, Bar)> {
+        let most = element.commonest.first().map_or(0, |value| value.count);
+        element.commonest.iter().filter(|_| most > 1).map(|value| (value, Bar::new(value.count, most))).collect()
+    }
+
+    fn is_approximate(&self) -> bool {
+        let of_elements = self.figures.elements.iter().flat_map(|element| &element.commonest);
+        let of_files = self.report.rules.iter().flat_map(|group| &group.files);
+        let others = self.figures.well_formed.iter().flat_map(|figure| &figure.commonest_others);
+        of_elements.chain(of_files).chain(others).any(|value| !value.exact)
+    }
+}

@@ -1,0 +1,59 @@
+//! The layouts of a survey's report: text for a terminal, JSON and CSV for programs, and a page to send on.
+
+mod html;
+mod listing;
+mod text;
+
+pub(crate) use html::{REPORT_CSS, page, quality_fragment};
+pub(crate) use listing::{csv, json};
+pub(crate) use text::{figures, findings};
+
+use super::Report;
+use super::commonest::Counted;
+use super::findings::{Example, Group};
+
+/// `12,000`
+fn number(count: u64) -> String {
+    let digits = count.to_string();
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+/// `1 record`, `12,000 records`
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
+}
+
+/// Only none is 0%, and only all is 100%.
+fn percent(part: u64, whole: u64) -> String {
+    match (part as f64 * 100.0 / whole.max(1) as f64).round() {
+        0.0 if part > 0 => "<1%".into(),
+        100.0 if part < whole => ">99%".into(),
+        rounded => format!("{rounded}%"),
+    }
+}
+
+impl Counted {
+    fn times(&self) -> String {
+        format!("{}{}", number(self.count), if self.exact { "" } else { "+" })
+    }
+}
+
+impl Example {
+    /// `file:line`, or as much of it as is known.
+    fn place(&self) -> String {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        format!("{}{line}", self.file.as_deref().unwrap_or_default())
+    }
+}
+
+impl Report {
+    fn passed(&self) -> u64 {
+        self.checked - self.totals.records_with_errors - self.totals.records_with_warnings
+    }
+
+    /// Whether no record has the group's property. That is one fact about the collection, and needs no examples.
+    fn is_never_used(&self, group: &Group) -> bool {
+        group.is_absence && group.records == self.checked && self.checked > 1 && group.level < crate::Level::Error
+    }
+}
