@@ -34,6 +34,7 @@ pub(super) struct Outlet<'j> {
     job: &'j Job,
     pub headers: HeaderMap,
     buffer: Vec<u8>,
+    runtime: Handle,
     /// `None` once the response has begun.
     head: Option<oneshot::Sender<Result<Head, Failure>>>,
     /// `None` is the end of a complete body.
@@ -56,7 +57,8 @@ impl Site {
     ) -> Reply {
         let ((head, begun), (chunks, receiver)) = (oneshot::channel(), mpsc::channel(CHUNKS_WAITING));
         let write = move |job: &Job| {
-            let mut outlet = Outlet { job, headers: HeaderMap::new(), buffer: Vec::new(), head: Some(head), chunks };
+            let (headers, runtime) = (HeaderMap::new(), Handle::current());
+            let mut outlet = Outlet { job, headers, buffer: Vec::new(), runtime, head: Some(head), chunks };
             let outcome = work(job, &mut outlet);
             outlet.close(outcome);
             Ok(())
@@ -91,7 +93,7 @@ impl Outlet<'_> {
     /// Waits for the client to read, but no longer than the work may take.
     fn send(&mut self, chunk: Option<Bytes>) -> Result<()> {
         let sending = async { timeout_at(self.job.deadline.into(), self.chunks.send(chunk)).await };
-        let sent = Handle::current().block_on(sending).map_err(|_| self.job.site.out_of_time())?;
+        let sent = self.runtime.block_on(sending).map_err(|_| self.job.site.out_of_time())?;
         sent.map_err(|_| Error::new(ErrorKind::Cancelled, "the client has left"))
     }
 

@@ -3,13 +3,14 @@
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::str::FromStr;
+use std::time::Duration;
 
 use axum::body::{Body, HttpBody};
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, HeaderName, Method, StatusCode, Uri, header};
 use oxrdf::NamedNode;
 use percent_encoding::percent_decode;
-use tokio::time::timeout;
+use tokio::time::{Instant, timeout_at};
 
 use super::connections::PATIENCE;
 use super::failure::Failure;
@@ -17,6 +18,8 @@ use crate::model::Error;
 
 /// The most that a request may send without the token.
 pub(super) const QUERY_BYTES: usize = 1 << 20;
+/// Bytes a second that a body must come at, so that a trickle holds no connection for ever.
+const SLOWEST: usize = 4096;
 pub(super) const FORM: &str = "application/x-www-form-urlencoded";
 
 /// Names and values, in order, with their repeats.
@@ -41,11 +44,12 @@ pub(super) async fn read_body(mut body: Body, most: usize) -> Result<Vec<u8>, Fa
     if body.size_hint().lower() > most as u64 {
         return Err(too_large());
     }
-    let stalled = |_| Failure::new(StatusCode::REQUEST_TIMEOUT, "the body of the request stopped coming");
-    let mut bytes = Vec::new();
-    while let Some(frame) =
-        timeout(PATIENCE, poll_fn(|cx| Pin::new(&mut body).poll_frame(cx))).await.map_err(stalled)?
-    {
+    let stalled = |_| Failure::new(StatusCode::REQUEST_TIMEOUT, "the body of the request comes too slowly");
+    let (mut bytes, began) = (Vec::new(), Instant::now());
+    loop {
+        let earned = began + Duration::from_secs((bytes.len() / SLOWEST) as u64);
+        let next = timeout_at(earned.min(Instant::now()) + PATIENCE, poll_fn(|cx| Pin::new(&mut body).poll_frame(cx)));
+        let Some(frame) = next.await.map_err(stalled)? else { return Ok(bytes) };
         let frame = frame.map_err(|_| Failure::bad_request("the body of the request is incomplete"))?;
         let data = frame.into_data().unwrap_or_default();
         if bytes.len() + data.len() > most {
@@ -53,7 +57,6 @@ pub(super) async fn read_body(mut body: Body, most: usize) -> Result<Vec<u8>, Fa
         }
         bytes.extend_from_slice(&data);
     }
-    Ok(bytes)
 }
 
 fn utf8(bytes: Vec<u8>) -> Result<String, Failure> {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use oxrdf::Literal;
-use rustc_hash::FxHashSet;
+use oxrdf::{Literal, NamedNode};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::shown::resource_name;
 use crate::model::{Log, Statement, Value, ns};
@@ -69,6 +69,27 @@ impl Described {
     pub(super) fn values(&self, element: &'static str) -> impl Iterator<Item = &str> {
         let values = self.simple.iter().filter(move |(iri, _)| iri.strip_prefix(ns::DC) == Some(element));
         values.map(|(_, literal)| literal.value()).filter(|text| !text.trim().is_empty())
+    }
+
+    /// The statements gathered by element and by property: titles first, and last what dumbs down to nothing.
+    pub(super) fn by_element(&self) -> Vec<(Arc<Facts>, Id)> {
+        let (mut places, mut statements) = (FxHashMap::default(), self.statements.clone());
+        let mut place = |iri: &NamedNode| {
+            let next = places.len();
+            *places.entry(iri.clone()).or_insert(next)
+        };
+        statements.sort_by_cached_key(|(facts, _)| {
+            let element = facts.elements.first().map(|reached| &reached.element);
+            let is_title = element.is_some_and(|element| element.as_str().strip_prefix(ns::DC) == Some("title"));
+            (!is_title, element.map_or(usize::MAX, &mut place), place(&facts.iri))
+        });
+        statements
+    }
+
+    /// The simple values of all the elements but these.
+    pub(super) fn values_besides(&self, elements: &[&str]) -> impl Iterator<Item = &str> {
+        let others = self.simple.iter().filter(|(iri, _)| !elements.contains(&iri.trim_start_matches(ns::DC)));
+        others.map(|(_, literal)| literal.value())
     }
 
     pub(super) fn title(&self) -> &str {

@@ -10,7 +10,7 @@ use axum::http::request::Parts;
 use axum::response::Response;
 use oxrdf::{Term, TermRef, TripleRef, Variable};
 
-use super::shown::Shown;
+use super::shown::{Shown, capitalized};
 use super::{Frame, render, show};
 use crate::model::{Error, ErrorKind, Level, Result, grouped};
 use crate::reason::View;
@@ -64,6 +64,10 @@ struct Start {
 pub(in crate::server) async fn page(State(site): State<Arc<Site>>, head: Parts, body: Body) -> Response {
     let (root, parameters) = (site.root(&head.headers), Parameters::read(&head, body, QUERY_BYTES, None).await);
     show(site, parameters, move |job, parameters| form(job, parameters, &root)).await
+}
+
+fn heading(name: &str) -> String {
+    capitalized(&name.replace('-', " "))
 }
 
 fn form(job: &Job, parameters: &Parameters, root: &str) -> Reply {

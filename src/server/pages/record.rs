@@ -143,15 +143,26 @@ fn describe(job: &Job, parameters: &Parameters) -> Reply {
             rows: rows(&describer, &record, job)?,
             is_cut: record.is_cut,
             downloads: formats.map(download).collect(),
-            meta_tags: fragment(Format::Html, View::Stated)?,
+            meta_tags: fragment(Format::Html, View::Stated)?.lines().map(unlinked).collect(),
             coins: fragment(Format::Coins, View::Simple)?,
         })
     })?)
 }
 
+/// A line of tags in which only an address on the web, or our own namespace, is a link. Any other IRI is text.
+fn unlinked(line: &str) -> String {
+    let parts = line.strip_prefix("<link rel=\"").and_then(|rest| rest.split_once("\" href=\""));
+    match parts.filter(|(_, iri)| !["http://", "https://", ns::DS].iter().any(|start| iri.starts_with(start))) {
+        None => format!("{line}\n"),
+        Some((name, _)) if name == "canonical" || name.starts_with("schema.") => String::new(),
+        Some((name, rest)) => format!("<meta name=\"{name}\" scheme=\"URI\" content=\"{rest}\n"),
+    }
+}
+
 fn rows(describer: &Describer<'_>, record: &Described, job: &Job) -> Result<Vec<Row>> {
     let (mut rows, mut seen, mut room) = (Vec::new(), FxHashSet::default(), STATEMENTS);
-    for (position, statement @ (facts, value)) in record.statements.iter().enumerate() {
+    let statements = record.by_element();
+    for (position, statement @ (facts, value)) in statements.iter().enumerate() {
         job.check()?;
         let mut parts = Vec::new();
         let value = describer.value(*value, 0, &mut parts, &mut room);
@@ -161,7 +172,7 @@ fn rows(describer: &Describer<'_>, record: &Described, job: &Job) -> Result<Vec<
         };
         rows.push(Row {
             stated: Stated { property: Shown::iri(facts.iri.as_str(), describer.reasoner), value, parts },
-            is_continued: position > 0 && record.statements[position - 1].0.iri == facts.iri,
+            is_continued: position > 0 && statements[position - 1].0.iri == facts.iri,
             simple: describer.simplify(std::slice::from_ref(statement)).into_iter().map(result).collect(),
         });
     }

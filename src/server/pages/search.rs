@@ -172,6 +172,14 @@ impl<'p> Search<'p> {
         (!headings.is_empty()).then(|| Panel { name: facet.name(), headings, more: more.map(|more| more.address()) })
     }
 
+    /// `text` from a little before the first word that was searched for, if it has one.
+    fn passage(&self, text: &str) -> Option<String> {
+        let pieces = marked(text, &self.words);
+        let found = pieces.iter().position(|(_, is_found)| *is_found)?;
+        let (start, opening) = if found > 30 { (found - 12, "…") } else { (0, "") };
+        Some([opening].into_iter().chain(pieces[start..].iter().map(|(piece, _)| *piece)).collect())
+    }
+
     fn hit(&self, record: &Described) -> Hit {
         let mark = |text: &str, most| {
             let text = shortened(text, most);
@@ -182,11 +190,14 @@ impl<'p> Search<'p> {
         let agents = agents[..if others.is_empty() { agents.len() } else { 3 }].join("; ") + &others;
         let kind = record.values("type").min_by_key(|kind| kind.contains(':'));
         let facts = [Some(agents.as_str()).filter(|agents| !agents.is_empty()), record.date(), kind];
+        let others = record.values_besides(&["title", "creator", "subject", "description", "date", "type"]);
+        let passage = record.values("description").chain(others).find_map(|text| self.passage(text));
+        let summary = passage.or_else(|| record.values("description").next().map(str::to_owned));
         Hit {
             address: record_address(&record.name),
             title: mark(record.title(), 240),
             facts: facts.into_iter().flatten().map(|text| mark(text, 160)).collect(),
-            summary: record.values("description").next().map(|text| mark(text, 240)),
+            summary: summary.map(|text| mark(&text, 200)),
             subjects: record.values("subject").take(5).map(|text| mark(text, 60)).collect(),
         }
     }

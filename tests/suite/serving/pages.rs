@@ -120,7 +120,7 @@ fn text_from_records_and_requests_stays_text() {
             let Token::StartTag(tag) = token else { continue };
             assert_ne!(tag.name.as_slice(), b"script", "{path}");
             assert!(tag.attributes.keys().all(|name| !name.starts_with(b"on")), "{path}");
-            let link = tag.attributes.get(b"href".as_slice()).filter(|_| tag.name.as_slice() == b"a");
+            let link = tag.attributes.get(b"href".as_slice());
             let targets = link.into_iter().chain(tag.attributes.get(b"src".as_slice()));
             outside.extend(
                 targets
@@ -129,6 +129,7 @@ fn text_from_records_and_requests_stays_text() {
             );
         }
     }
+    outside.retain(|target| !target.starts_with("http://purl.org/dc/"));
     outside.dedup();
     assert_eq!(outside, ["https://example.org/fine"]);
 }

@@ -29,6 +29,7 @@ fn a_search_finds_all_its_words_in_the_simple_view() {
     ] {
         assert_eq!(found(&server, &[("q", words)]), records, "{words}");
     }
+    server.get("/?q=tides").has("On <mark>tides</mark>.");
     server.get("/?q=marees").has("Les <mark>Marées</mark>");
 }
 
