@@ -9,19 +9,7 @@ mod failure;
 mod graph_store;
 mod latest;
 mod negotiate;
-mod oai {
-    use crate::model::{Error, ErrorKind, Log, Result};
-
-    pub(crate) struct Provider {
-        pub name: String,
-        pub admin_emails: Vec<String>,
-        pub page_size: usize,
-    }
-
-    pub(crate) fn respond(_: &crate::Store, _: &Provider, _: &str, _: &[(String, String)], _: &Log) -> Result<Vec<u8>> {
-        Err(Error::new(ErrorKind::Unsupported, "this build has no OAI-PMH provider"))
-    }
-}
+mod oai;
 mod outlet;
 mod pages;
 mod provider;

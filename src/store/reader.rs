@@ -105,6 +105,11 @@ impl<'t> Reader<'t> {
         self.pages.txn.id() as u64
     }
 
+    /// A random number that the store and its backups share. It keys the hash of strings, so it is not for showing.
+    pub(crate) fn seed(&self) -> u64 {
+        self.state.seed
+    }
+
     /// Fails if anything that was read so far could not be trusted.
     pub(crate) fn verify(&self) -> Result<()> {
         self.pages.fault.borrow_mut().take().map_or(Ok(()), Err)
