@@ -1,7 +1,7 @@
 //! The links between terms, and the walks over them. Cycles are legal everywhere.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, NamedOrBlankNodeRef, TermRef, TripleRef};
@@ -11,11 +11,18 @@ use crate::model::ns;
 
 /// One kind of link: from each term to its direct parents, in the order stated.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Links(FxHashMap<Arc<str>, Vec<Arc<str>>>);
+pub(crate) struct Links {
+    up: Neighbours,
+    /// The same links turned round, once they are needed. Every query in the inferred view walks down them.
+    down: OnceLock<Arc<Neighbours>>,
+}
+
+type Neighbours = FxHashMap<Arc<str>, Vec<Arc<str>>>;
 
 impl Links {
     pub(crate) fn add(&mut self, child: &str, parent: &str) {
-        let parents = self.0.entry(child.into()).or_default();
+        self.down.take();
+        let parents = self.up.entry(child.into()).or_default();
         if !parents.iter().any(|known| **known == *parent) {
             parents.push(parent.into());
         }
@@ -23,11 +30,11 @@ impl Links {
 
     /// Every term that has a parent, in no particular order.
     pub(crate) fn terms(&self) -> impl Iterator<Item = &str> {
-        self.0.keys().map(AsRef::as_ref)
+        self.up.keys().map(AsRef::as_ref)
     }
 
     pub(crate) fn parents<'a>(&'a self, term: &str) -> impl Iterator<Item = &'a str> + use<'a> {
-        self.0.get(term).into_iter().flatten().map(AsRef::as_ref)
+        self.up.get(term).into_iter().flatten().map(AsRef::as_ref)
     }
 
     /// The terms one link below `term`, sorted.
@@ -62,16 +69,19 @@ impl Links {
 
     /// `term` and everything below it.
     pub(crate) fn downwards<'a>(&'a self, term: &'a str) -> Vec<&'a str> {
-        let mut below = FxHashSet::from_iter([term]);
-        loop {
-            let is_next =
-                |child: &&str| self.parents(child).any(|parent| below.contains(parent)) && !below.contains(child);
-            let next: Vec<_> = self.terms().filter(is_next).collect();
-            if next.is_empty() {
-                return below.into_iter().collect();
+        let down = self.down.get_or_init(|| {
+            let mut down = Neighbours::default();
+            for (child, parents) in &self.up {
+                parents.iter().for_each(|parent| down.entry(parent.clone()).or_default().push(child.clone()));
             }
-            below.extend(next);
+            Arc::new(down)
+        });
+        let (mut below, mut seen, mut next) = (vec![term], FxHashSet::from_iter([term]), 0);
+        while let Some(&term) = below.get(next) {
+            next += 1;
+            below.extend(down.get(term).into_iter().flatten().map(AsRef::as_ref).filter(|child| seen.insert(*child)));
         }
+        below
     }
 
     /// Whether `term` is `ancestor` or lies below it.
