@@ -71,6 +71,7 @@ struct Site {
     workers: Workers,
     /// `None` if it is over its limit.
     catalogue: Latest<Option<Catalogue>>,
+    reports: pages::quality::Reports,
 }
 
 /// Serves until SIGINT or SIGTERM. `on_ready` is called when requests and signals are both heard.
@@ -83,7 +84,8 @@ pub(crate) fn serve(
     let cannot_start = |error| Error::io("cannot start the server", error);
     let address = listener.local_addr().map_err(cannot_start)?;
     let workers = Workers::new(&settings.limits);
-    let site = Arc::new(Site { store, settings, address, workers, catalogue: Latest::default() });
+    let site =
+        Arc::new(Site { store, settings, address, workers, catalogue: Latest::default(), reports: Default::default() });
     // One thread moves the bytes; the work is done on others.
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(cannot_start)?;
     let served = runtime.block_on(async {
@@ -107,6 +109,7 @@ fn routes(site: Arc<Site>) -> Router {
         .route("/record", get(pages::record::page))
         .route("/query", get(pages::query::page).post(pages::query::page))
         .route("/vocabulary", get(pages::vocabulary::page))
+        .route("/quality", get(pages::quality::page))
         .route("/style.css", get(pages::style))
         .route("/icon.svg", get(pages::icon))
         .route("/sparql", get(sparql::answer).post(sparql::answer))

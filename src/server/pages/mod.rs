@@ -1,6 +1,7 @@
 //! The pages for people. They are rendered here, from `templates/server`, and need no script.
 
 mod described;
+pub(super) mod quality;
 pub(super) mod query;
 pub(super) mod record;
 pub(super) mod search;
@@ -82,7 +83,7 @@ pub(super) async fn not_found(State(site): State<Arc<Site>>, uri: Uri, headers: 
 
 pub(super) async fn style() -> impl IntoResponse {
     let headers = [(header::CONTENT_TYPE, "text/css; charset=utf-8"), (header::CACHE_CONTROL, "max-age=600")];
-    (headers, include_str!("../../../templates/server/style.css"))
+    (headers, [include_str!("../../../templates/server/style.css"), crate::profile::REPORT_CSS].concat())
 }
 
 pub(super) async fn icon() -> impl IntoResponse {

@@ -17,12 +17,13 @@ fn silent() -> String {
     with("/sparql", &[("query", &format!("SELECT (MAX(?l) AS ?x) (MAX(?i) AS ?y) (MAX(?f) AS ?z) {ENDLESS}"))])
 }
 
-/// A request whose response has begun, and so holds a slot.
+/// A request whose response has begun, and so holds a slot. On a busy machine, a short time limit may end it before.
 fn begun(server: &Server) -> TcpStream {
-    let (mut stream, mut start) = (server.send("GET", &streaming(), &[], b""), [0; 12]);
-    stream.read_exact(&mut start).unwrap();
-    assert_eq!(&start, b"HTTP/1.1 200");
-    stream
+    let has_begun = |mut stream: &TcpStream| {
+        let mut start = [0; 12];
+        stream.read_exact(&mut start).is_ok() && start == *b"HTTP/1.1 200"
+    };
+    (0..30).map(|_| server.send("GET", &streaming(), &[], b"")).find(has_begun).unwrap()
 }
 
 #[test]

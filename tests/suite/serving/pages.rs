@@ -89,6 +89,17 @@ fn the_vocabulary_page_shows_the_hierarchy_with_counts() {
 }
 
 #[test]
+fn the_quality_report_follows_the_store_and_takes_only_built_in_profiles() {
+    let scratch = library();
+    let server = Server::start(&scratch, &[]);
+    let report = || server.get("/quality?profile=dc-gov").is(200);
+    report().has("dc:creator is missing").has("record?id=urn%3Ax%3Achart");
+    scratch.ok(&["drop", "maps"]);
+    report().lacks("urn%3Ax%3Achart");
+    server.get("/quality?profile=maps.csv").is(404).has("dc-lib");
+}
+
+#[test]
 fn text_from_records_and_requests_stays_text() {
     const MARKUP: &str = "'\"></title></textarea><script>x()</script><img src=x onerror=x()>";
     let scratch = Scratch::new();
@@ -115,7 +126,7 @@ fn text_from_records_and_requests_stays_text() {
     ] {
         let reply = server.get(&path);
         assert!(reply.header("content-security-policy").unwrap().starts_with("default-src 'none'"));
-        assert!(words(&reply.body).contains(MARKUP) || path == "/quality", "{path}");
+        assert!(words(&reply.body).contains(MARKUP), "{path}");
         for token in Tokenizer::new(reply.body.as_str()).flatten() {
             let Token::StartTag(tag) = token else { continue };
             assert_ne!(tag.name.as_slice(), b"script", "{path}");
