@@ -44,6 +44,11 @@ pub(crate) trait Backend: Send + Sync {
     /// `None` puts a built-in module back as it comes, and removes a user's.
     fn set_module(&self, name: &str, setting: Option<Setting>) -> Result<()>;
 
+    /// Rebuilds the views that are stored and out of date. Returns for how many sources.
+    fn refresh(&self, _log: &Log) -> Result<u64> {
+        Ok(0)
+    }
+
     /// Each stated property, with the number of its statements.
     fn property_counts(&self) -> Result<Vec<(String, u64)>>;
 

@@ -17,6 +17,7 @@ use crate::embedded::{Embedded, Mode, Placing};
 use crate::model::{Error, ErrorKind, Log, Result};
 use crate::read::{Input, ReadOptions, read_inputs};
 use crate::reason::ViewOptions;
+use crate::remote::{Remote, RemoteOptions};
 use crate::sparql::{self, Answer, Answers, QueryOptions, Updated};
 use crate::store::Database;
 use crate::vocab::{Setting, Vocabulary};
@@ -87,6 +88,29 @@ impl Store {
     /// An empty store in a temporary file, which is gone with its last clone.
     pub fn temporary() -> Result<Self> {
         Ok(Self::embed(Arc::new(Database::temporary()?), |_| {}))
+    }
+
+    /// The store on a SPARQL 1.1 engine, by the URL of its query endpoint. Nothing is sent until the store is used.
+    ///
+    /// An engine gives no snapshots, keeps no order of values, and may rewrite numerals: `docs/scale.md` has the details.
+    ///
+    /// ```
+    /// use dcstore::{Credentials, RemoteOptions, Store};
+    ///
+    /// let mut options = RemoteOptions::default();
+    /// options.graph_store_url = Some("http://localhost:8890/sparql-graph-crud-auth".into());
+    /// options.credentials = Some(Credentials::digest("loader", "secret"));
+    /// let store = Store::connect("http://localhost:8890/sparql-auth", &options)?;
+    /// # Ok::<(), dcstore::Error>(())
+    /// ```
+    pub fn connect(url: &str, options: &RemoteOptions) -> Result<Self> {
+        Ok(Self::on(Arc::new(Remote::new(url, options)?)))
+    }
+
+    /// Rebuilds the views that an engine holds and that are out of date, and ends any change that was interrupted.
+    /// Returns the number of sources that it rebuilt: always 0 for the embedded store, which holds no views.
+    pub fn refresh(&self, log: &Log) -> Result<u64> {
+        self.backend.refresh(log)
     }
 
     pub(crate) fn embed(database: Arc<Database>, on_wait: fn(&Path)) -> Self {

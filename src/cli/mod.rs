@@ -3,6 +3,7 @@
 mod answers;
 mod completions;
 mod convert;
+mod engine;
 mod export;
 mod flags;
 mod harvest;
@@ -43,8 +44,15 @@ struct Cli {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Global options")]
 struct Global {
-    /// The store's folder
-    #[arg(long, global = true, env = "DCSTORE_STORE", default_value = "./dcstore.db", value_name = "PATH")]
+    /// The store's folder, or the URL of an engine's SPARQL query endpoint
+    #[arg(
+        long,
+        global = true,
+        env = "DCSTORE_STORE",
+        hide_env_values = true,
+        default_value = "./dcstore.db",
+        value_name = "PATH"
+    )]
     store: PathBuf,
     /// Use one more vocabulary file or built-in module, for this run only
     #[arg(long, global = true, value_name = "FILE")]
@@ -58,6 +66,8 @@ struct Global {
     /// Leave out notes, summaries and the progress bar
     #[arg(short, long, global = true)]
     quiet: bool,
+    #[command(flatten)]
+    engine: engine::Flags,
 }
 
 #[derive(Subcommand)]
@@ -75,6 +85,7 @@ enum Command {
     Serve(serve::Args),
     Sources(housekeeping::SourcesArgs),
     Drop(housekeeping::DropArgs),
+    Refresh(engine::RefreshArgs),
     Backup(housekeeping::BackupArgs),
     Check(housekeeping::CheckArgs),
     Completions(completions::Args),
@@ -101,6 +112,7 @@ impl Command {
             Self::Harvest(args) => harvest::run(args, session),
             Self::Sources(_) => housekeeping::sources(session),
             Self::Drop(args) => housekeeping::drop(args, session),
+            Self::Refresh(_) => engine::refresh(session),
             Self::Backup(args) => housekeeping::backup(args, session),
             Self::Check(_) => housekeeping::check(session),
             Self::Completions(args) => completions::run(args),

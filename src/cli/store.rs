@@ -24,18 +24,32 @@ fn on_wait(folder: &Path) {
 }
 
 impl Session {
+    /// The store on an engine, if `--store` is a URL. A misspelt scheme must not make a folder of a password.
+    fn remote_store(&self) -> Result<Option<Store>> {
+        let Some(url) = self.global.store.to_str().filter(|store| store.contains("://")) else {
+            return self.global.engine.refuse_for_folder().map(|()| None);
+        };
+        Ok(Some(Store::connect(url, &self.global.engine.options()?)?.with_modules(&self.global.vocab)))
+    }
+
     /// The store, which must exist.
     pub(super) fn store(&self) -> Result<Store> {
+        if let Some(store) = self.remote_store()? {
+            return Ok(store);
+        }
         Ok(Store::embed(Database::open(&self.global.store, false)?, on_wait).with_modules(&self.global.vocab))
     }
 
     pub(super) fn existing_store(&self) -> Result<Option<Store>> {
+        if let Some(store) = self.remote_store()? {
+            return Ok(Some(store));
+        }
         Database::exists(&self.global.store)?.then(|| self.store()).transpose()
     }
 
     pub(super) fn open_or_create_store(&self) -> Result<Store> {
         let folder = &self.global.store;
-        if !Database::exists(folder)? {
+        if self.remote_store()?.is_none() && !Database::exists(folder)? {
             let whole = !folder.exists();
             let database = Database::open(folder, true)?;
             *CREATED.lock().unwrap_or_else(PoisonError::into_inner) = Some((database, whole));

@@ -108,14 +108,8 @@ impl<'d, 'l> Loader<'d, 'l> {
             let mut spo = reader.spo();
             let mut graphs = spo.with_prefix([subject]).map(|row| row[1]).filter(|graph| *graph != NONE);
             if let Some(other) = graphs.find(|graph| !self.opened.contains_key(graph)) {
-                self.log.report("merged-elsewhere", "", || {
-                    let (iri, other) = (reader.text(subject), source_name(reader.text(other)));
-                    Diagnostic::warning(format!(
-                        "<{iri}> stays as it was in the source {other}: a merge changes only its own source"
-                    ))
-                    .in_record(Some(iri))
-                    .with_help(format!("to change that one, pass --source {other}"))
-                });
+                let warning = || merged_elsewhere(reader.text(subject), &source_name(reader.text(other)));
+                self.log.report("merged-elsewhere", "", warning);
             }
         }
     }
@@ -212,6 +206,13 @@ impl<'d, 'l> Loader<'d, 'l> {
         }
         self.txn.stage(Change::Add, [subject, property, value, graph])
     }
+}
+
+/// The warning for a merged record that only the source `other` had.
+pub(crate) fn merged_elsewhere(iri: &str, other: &str) -> Diagnostic {
+    Diagnostic::warning(format!("<{iri}> stays as it was in the source {other}: a merge changes only its own source"))
+        .in_record(Some(iri))
+        .with_help(format!("to change that one, pass --source {other}"))
 }
 
 /// The warning for a schema statement in data that would give a built-in term a new parent.

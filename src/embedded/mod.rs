@@ -7,7 +7,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use export::Walk;
-pub(crate) use load::{Loader, Mode, Placing, link_not_followed};
+pub(crate) use load::{Loader, Mode, Placing, link_not_followed, merged_elsewhere};
 use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 use spargebra::{Query, Update};
@@ -161,7 +161,7 @@ impl Backend for Embedded {
     }
 }
 
-fn count_records(reader: &Reader<'_>, reasoner: &Reasoner) -> FxHashMap<Id, u64> {
+pub(crate) fn count_records(reader: &Reader<'_>, reasoner: &Reasoner) -> FxHashMap<Id, u64> {
     let properties = reader.properties().map(|(property, _)| property);
     let counting: Vec<_> = properties.filter(|p| reasoner.hierarchy().is_dublin_core(reader.text(*p))).collect();
     let (mut records, mut counted) = (FxHashMap::default(), [NONE; 2]);

@@ -25,11 +25,11 @@ pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
 pub(crate) use options::{DEFAULT_GRAPH, parse_value};
 pub(crate) use parse::{answers_with_graph, parse_query, parse_update, records_query, with_stack};
-pub(crate) use query::{query, select_ids};
+pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};
 pub(crate) use results::{ResultsFormat, ResultsWriter};
 pub(crate) use run::Allowance;
 pub use update::Updated;
-pub(crate) use update::update;
+pub(crate) use update::{check_update_bindings, update};
 pub(crate) use view::{StoredNodes, reasoner_for};
 
 /// Ends the loops of a query: it has all that it needs, or it has failed and kept the error.

@@ -137,11 +137,16 @@ pub(super) fn check_bindings(options: &QueryOptions, is_used: impl Fn(&str) -> b
     }
 }
 
-fn request<'q>(query: &'q Query, options: &'q QueryOptions, vocabulary: &'q Vocabulary, log: &'q Log) -> Request<'q> {
+pub(crate) fn pattern_of(query: &Query) -> &GraphPattern {
     let (Query::Select { pattern, .. }
     | Query::Ask { pattern, .. }
     | Query::Construct { pattern, .. }
     | Query::Describe { pattern, .. }) = query;
+    pattern
+}
+
+fn request<'q>(query: &'q Query, options: &'q QueryOptions, vocabulary: &'q Vocabulary, log: &'q Log) -> Request<'q> {
+    let pattern = pattern_of(query);
     let graphs = match [options.default_graphs.as_deref(), options.named_graphs.as_deref()] {
         [None, None] => query.dataset().map_or([None; 2], graphs_of),
         graphs => graphs,
@@ -150,11 +155,23 @@ fn request<'q>(query: &'q Query, options: &'q QueryOptions, vocabulary: &'q Voca
     Request { pattern, base: query.base_iri(), graphs, view, in_order, options, vocabulary, log }
 }
 
-fn projected(pattern: &GraphPattern) -> Vec<Variable> {
+pub(crate) fn projected(pattern: &GraphPattern) -> Vec<Variable> {
     let mut variables = Vec::new();
     pattern
         .on_in_scope_variable(|variable| variables.extend((!variables.contains(variable)).then(|| variable.clone())));
     variables
+}
+
+pub(crate) fn check_query_bindings(query: &Query, options: &QueryOptions) -> Result<()> {
+    let mut used = FxHashSet::default();
+    plan::variables_of(pattern_of(query), true, &mut used);
+    let in_template = |name: &str| match query {
+        Query::Construct { template, .. } => {
+            template.iter().any(|triple| triple.to_string().contains(&format!("?{name}")))
+        }
+        _ => false,
+    };
+    check_bindings(options, |name| used.iter().any(|variable| variable.as_str() == name) || in_template(name))
 }
 
 pub(crate) fn query(
@@ -165,15 +182,8 @@ pub(crate) fn query(
     log: &Log,
     answers: &mut dyn Answers,
 ) -> Result<()> {
-    let (request, mut used) = (request(query, options, vocabulary, log), FxHashSet::default());
-    plan::variables_of(request.pattern, true, &mut used);
-    let in_template = |name: &str| match query {
-        Query::Construct { template, .. } => {
-            template.iter().any(|triple| triple.to_string().contains(&format!("?{name}")))
-        }
-        _ => false,
-    };
-    check_bindings(options, |name| used.iter().any(|variable| variable.as_str() == name) || in_template(name))?;
+    check_query_bindings(query, options)?;
+    let request = request(query, options, vocabulary, log);
     request.plan(reader, |mut planned| {
         let (run, variables) = (planned.run, projected(request.pattern));
         let slots: Vec<_> = variables.iter().map(|variable| planned.compiler.slot(variable.as_str())).collect();

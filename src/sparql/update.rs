@@ -44,6 +44,16 @@ struct Edits {
     unstored: FxHashMap<Id, Term>,
 }
 
+pub(crate) fn check_update_bindings(update: &Update, options: &QueryOptions) -> Result<()> {
+    if !options.bindings.is_empty() {
+        let text = update.to_string();
+        let words: FxHashSet<_> =
+            text.split('?').skip(1).filter_map(|rest| rest.split([' ', ')', ',']).next()).collect();
+        check_bindings(options, |name| words.contains(name))?;
+    }
+    Ok(())
+}
+
 /// Applies each operation in turn. The caller commits.
 pub(crate) fn update(
     txn: &mut Transaction<'_>,
@@ -52,12 +62,7 @@ pub(crate) fn update(
     vocabulary: &Vocabulary,
     log: &Log,
 ) -> Result<Updated> {
-    if !options.bindings.is_empty() {
-        let text = update.to_string();
-        let words: FxHashSet<_> =
-            text.split('?').skip(1).filter_map(|rest| rest.split([' ', ')', ',']).next()).collect();
-        check_bindings(options, |name| words.contains(name))?;
-    }
+    check_update_bindings(update, options)?;
     let mut updater = Updater { txn, options, vocabulary, log, updated: Updated::default() };
     update.operations.iter().try_for_each(|operation| updater.operate(operation, update))?;
     Ok(updater.updated)

@@ -1,0 +1,130 @@
+//! A change to the store on an engine, which offers no transaction across requests.
+//!
+//! New graphs are staged where no reader looks, and verified. One insertion in the catalogue then makes them the
+//! source's. What is left to do after that is written in the entry, so any later writer can finish it.
+
+mod commit;
+mod labels;
+mod merge;
+mod refresh;
+mod stage;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+pub(super) use refresh::refresh;
+
+use super::catalogue::{Catalogue, Entry, drop_graphs, token};
+use super::engine::Engine;
+use crate::model::{ErrorKind, Log, Result};
+use crate::vocab::Vocabulary;
+
+pub(super) struct Change<'c> {
+    pub engine: &'c Engine,
+    pub log: &'c Log,
+    /// The store's own: views that are kept must not depend on the modules of one run.
+    vocabulary: Vocabulary,
+    started: String,
+    /// The catalogue as it was found, and as it will be.
+    base: Catalogue,
+    pub catalogue: Catalogue,
+    staged: BTreeMap<String, Staged>,
+    dropped: BTreeSet<String>,
+    /// The graphs that this change has made, and those that it took labels from.
+    made: Vec<String>,
+    consulted: BTreeSet<String>,
+    is_committed: bool,
+}
+
+/// What a change does to one source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Work {
+    Replace,
+    /// The statements stay, and the other views are written again.
+    Rebuild,
+    /// These records, sorted, make way for the statements.
+    Merge(Vec<String>),
+}
+
+struct Staged {
+    work: Work,
+    entry: Entry,
+}
+
+impl<'c> Change<'c> {
+    /// Runs `work`, and commits what it has staged. Views that this outdates are rebuilt, if that is quick.
+    pub(super) fn run<T>(engine: &Engine, log: &Log, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
+        let done = Self::alone(engine, log, work)?;
+        refresh::after_change(engine, log).map_err(|error| {
+            error.with_help("the change itself has been made; `dcstore refresh` brings the views up to date")
+        })?;
+        Ok(done)
+    }
+
+    fn alone<T>(engine: &Engine, log: &Log, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
+        let mut change = Change::begin(engine, log)?;
+        let outcome = work(&mut change).and_then(|done| change.commit().map(|()| done));
+        outcome.map_err(|error| {
+            let state = if change.is_committed {
+                "the change may have been made: running the command again, or `dcstore refresh`, completes it"
+            } else if change.made.is_empty() {
+                return error;
+            } else {
+                change.discard();
+                "the sources are as they were, so the command can be run again"
+            };
+            match error.help().map(|help| format!("{help}; {state}")) {
+                _ if error.kind() != ErrorKind::Remote => error,
+                help => error.with_help(help.unwrap_or(state.into())),
+            }
+        })
+    }
+
+    fn begin(engine: &'c Engine, log: &'c Log) -> Result<Self> {
+        let (started, base) = (token(), Catalogue::read(engine)?);
+        let (vocabulary, catalogue) = (Vocabulary::with_settings(&base.settings)?, base.clone());
+        let (staged, dropped, made, consulted) = Default::default();
+        Ok(Self {
+            engine,
+            log,
+            vocabulary,
+            started,
+            base,
+            catalogue,
+            staged,
+            dropped,
+            made,
+            consulted,
+            is_committed: false,
+        })
+    }
+
+    /// What cannot be dropped now is dropped by the next load of its source.
+    fn discard(&mut self) {
+        let Ok(now) = Catalogue::read(self.engine) else { return };
+        self.made.retain(|graph| !now.entries.contains_key(graph));
+        drop_graphs(self.engine, &self.made).ok();
+    }
+
+    /// Ends what an earlier change to a source left undone, before this one builds on it.
+    pub(super) fn recover(&mut self, source: &str) -> Result<()> {
+        let is_untouched = !self.staged.contains_key(source) && !self.dropped.contains(source);
+        if let Some(entry) = self.base.entries.get(source).filter(|entry| is_untouched && !entry.is_settled()) {
+            let settled = commit::settle(self.engine, entry, None)?;
+            self.base.entries.insert(source.to_owned(), settled.clone());
+            self.catalogue.entries.insert(source.to_owned(), settled);
+        }
+        Ok(())
+    }
+
+    pub(super) fn drop_source(&mut self, source: &str) {
+        self.catalogue.entries.remove(source);
+        self.staged.remove(source);
+        self.dropped.insert(source.to_owned());
+    }
+
+    pub(super) fn set_note(&mut self, source: &str, note: Option<String>) {
+        if let Some(Staged { entry, .. }) = self.staged.get_mut(source) {
+            *entry.merging.as_mut().map_or(&mut entry.note, |merging| &mut merging.note) = note;
+        }
+    }
+}
