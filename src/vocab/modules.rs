@@ -93,8 +93,10 @@ pub(super) static BUILT_IN: [BuiltIn; 11] = [
 
 /// Whether a built-in module may have a statement with this predicate.
 pub(super) fn may_use_predicate(iri: &str) -> bool {
-    // Coined properties and fields have a dot in their name, and belong to records.
-    iri.strip_prefix(ns::DS).is_some_and(|local| !local.contains('.'))
+    // The rest of our namespace belongs to records. ds:captured refines dc:date, so if it counted here, every query
+    // for a date would read the whole vocabulary.
+    const OURS: [&str; 8] = ["inEntry", "oneOf", "outranks", "prefers", "property", "status", "syntax", "whenMissing"];
+    iri.strip_prefix(ns::DS).is_some_and(|local| OURS.contains(&local))
         || [ns::RDFS, ns::SKOS, ns::OWL, ns::DCAM].iter().any(|namespace| iri.starts_with(namespace))
         || iri == oxrdf::vocab::rdf::TYPE.as_str()
 }
@@ -256,6 +258,8 @@ mod tests {
     fn reasoning_about_records_reads_no_descriptions() {
         let vocabulary = Vocabulary::of(Selection::default());
         assert!(!vocabulary.may_use_predicate("http://purl.org/dc/terms/title"));
+        let dates = vocabulary.hierarchy().properties.downwards("http://purl.org/dc/elements/1.1/date");
+        assert!(dates.contains(&"urn:x-dcstore:captured") && !dates.iter().any(|date| may_use_predicate(date)));
         assert!(!vocabulary.may_describe("http://example.org/1"));
         assert!(vocabulary.labels("http://example.org/1").is_empty());
         assert!(!vocabulary.has_codes("http://purl.org/dc/terms/DDC"));
