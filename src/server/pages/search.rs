@@ -109,8 +109,10 @@ impl<'p> Search<'p> {
         let chosen = Facet::ALL.into_iter().flat_map(|facet| parameters.all(facet.name()).map(move |key| (facet, key)));
         let page = parameters.one("page")?.map_or(Some(1), |page| page.parse().ok().filter(|page| *page > 0));
         let page = page.ok_or_else(|| Failure::bad_request("the page must be a number from 1"))?;
-        let search =
-            Self { text, words: words_of(text), chosen: chosen.collect(), page, more: parameters.one("more")? };
+        // Mere punctuation is looked for as it is, and finds nothing rather than everything.
+        let mut words = words_of(text);
+        words.extend((words.is_empty() && !text.is_empty()).then(|| text.to_owned()));
+        let search = Self { text, words, chosen: chosen.collect(), page, more: parameters.one("more")? };
         if search.words.len() + search.chosen.len() > TERMS {
             return Err(Error::limit("the number of words and headings in a search", TERMS).into());
         }

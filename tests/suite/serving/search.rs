@@ -24,6 +24,7 @@ fn a_search_finds_all_its_words_in_the_simple_view() {
         ("oresund, ase moller", &["tides"]),
         ("oceanog 1952", &["tides"]),
         ("harbour tides", &[]),
+        ("?!", &[]),
         // dcterms:audience dumbs down to nothing.
         ("pilots", &[]),
     ] {
