@@ -2,8 +2,10 @@
 
 mod command;
 mod flat_formats;
+mod harvesting;
 mod inputs;
 mod manifest;
+mod provider;
 mod rdf_readers;
 mod schemes;
 mod serving;

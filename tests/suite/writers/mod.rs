@@ -8,7 +8,7 @@ mod output;
 mod parsers;
 mod random;
 mod reparsed;
-mod xml;
+pub mod xml;
 
 use dcstore::{ConvertOptions, Format, Input, Log};
 

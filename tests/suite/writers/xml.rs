@@ -91,10 +91,10 @@ fn each_fragment_declares_its_own_namespaces() {
 }
 
 /// Runs xmllint, with DCMI's and OAI's schemas taken from the reference folder.
-struct Validator(Scratch);
+pub struct Validator(Scratch);
 
 impl Validator {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let scratch = Scratch::new();
         for path in files(&shared("reference/xsd")) {
             // The response's schema skips the records in it. This copy checks them.
@@ -126,7 +126,7 @@ impl Validator {
         Self(scratch)
     }
 
-    fn check(&self, xml: &str, schema: &str) -> Ran {
+    pub fn check(&self, xml: &str, schema: &str) -> Ran {
         self.0.file("document.xml", xml);
         let mut xmllint = Command::new("xmllint");
         xmllint.args(["--nonet", "--noout", "--schema", schema, "document.xml"]);
