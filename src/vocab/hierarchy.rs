@@ -37,13 +37,6 @@ impl Links {
         self.up.get(term).into_iter().flatten().map(AsRef::as_ref)
     }
 
-    /// The terms one link below `term`, sorted.
-    pub(crate) fn children(&self, term: &str) -> Vec<&str> {
-        let mut children: Vec<_> = self.terms().filter(|child| self.parents(child).any(|p| p == term)).collect();
-        children.sort_unstable();
-        children
-    }
-
     /// `term` and everything above it, nearest first, each with the position of the term that it was reached from.
     /// The walk does not go on past a term for which `stop` holds.
     pub(crate) fn walk<'a>(&'a self, term: &'a str, stop: impl Fn(&str) -> bool) -> Vec<(&'a str, usize)> {

@@ -1,0 +1,7 @@
+//! SPARQL, the three views, and the commands that query.
+
+mod commands;
+mod dumb_down;
+mod planning;
+mod views;
+mod w3c;

@@ -1,0 +1,5 @@
+//! Loading, merging, dropping and exporting.
+
+mod exports;
+mod loads;
+mod model;
