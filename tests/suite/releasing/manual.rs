@@ -1,0 +1,66 @@
+//! Runs the `console` blocks of the README and the docs. A line `...` in their output stands for any lines.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::{copy_folder, in_checkout};
+use crate::command::{Ran, Scratch};
+
+fn pages() -> Vec<PathBuf> {
+    let docs = std::fs::read_dir(in_checkout("docs")).unwrap().map(|entry| entry.unwrap().path());
+    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain([in_checkout("README.md")]).collect()
+}
+
+fn fits(shown: &[&str], printed: &[&str]) -> bool {
+    match shown {
+        [] => printed.is_empty(),
+        ["...", rest @ ..] => (0..=printed.len()).any(|skipped| fits(rest, &printed[skipped..])),
+        [line, rest @ ..] => printed.first() == Some(line) && fits(rest, &printed[1..]),
+    }
+}
+
+/// Runs a page's commands in turn, in one folder, and says how many there were.
+fn run_page(page: &Path) -> usize {
+    let (scratch, text) = (Scratch::new(), std::fs::read_to_string(page).unwrap());
+    copy_folder(&in_checkout("examples"), &scratch.path("examples"));
+    let binaries = Path::new(env!("CARGO_BIN_EXE_dcstore")).parent().unwrap();
+    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let blocks = text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
+    let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+    for example in &examples {
+        let example = example.replace("\\\n", "").replace("cargo run --release --", "dcstore");
+        let (command, shown) = (example.lines().next().unwrap(), example.lines().skip(1).collect::<Vec<_>>());
+        let mut shell = Command::new("sh");
+        shell.args(["-c", command]).current_dir(scratch.path("")).env("PATH", &path).env_remove("DCSTORE_STORE");
+        let ran = Ran::from(shell.output().unwrap());
+        // A page may show a validation that finds errors.
+        let is_expected = ran.code == 0 || ran.code == 1 && command.contains(" validate ") && !shown.is_empty();
+        assert!(is_expected, "{}: `{command}` exits {}: {}", page.display(), ran.code, ran.stderr);
+        let printed: Vec<_> = ran.stdout.lines().collect();
+        assert!(shown.is_empty() || fits(&shown, &printed), "{}: `{command}` prints\n{}", page.display(), ran.stdout);
+    }
+    examples.len()
+}
+
+#[test]
+fn the_commands_of_the_manual_print_what_it_shows() {
+    assert!(pages().iter().map(|page| run_page(page)).sum::<usize>() > 40);
+}
+
+#[test]
+fn the_links_of_the_manual_lead_to_files_and_headings() {
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap();
+        for link in text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).filter(|link| !link.contains("://")) {
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            assert!(target.exists(), "{}: {link}", page.display());
+            let slug = |line: &str| {
+                let words = line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+                words.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '_', "")
+            };
+            let has_heading = || std::fs::read_to_string(&target).unwrap().lines().any(|line| line.starts_with('#') && slug(line) == anchor);
+            assert!(anchor.is_empty() || has_heading(), "{}: {link}", page.display());
+        }
+    }
+}
