@@ -43,7 +43,7 @@ pub use cli::run as run_command_line;
 pub use convert::{ConvertOptions, convert};
 pub use format::Format;
 pub use harvest::{HarvestOptions, Harvested};
-pub use model::{Description, Diagnostic, Error, ErrorKind, Level, Log, Place, Result, Statement, Value};
+pub use model::{Diagnostic, Error, ErrorKind, Level, Log, Place, Result};
 /// The RDF terms in this API, from Oxigraph.
 pub use oxrdf as rdf;
 pub use profile::{Finding, Profile, ValidateOptions, Validated, validate};

@@ -1,31 +1,29 @@
 //! A description: a resource and its statements, in the order in which they were written.
 
 use oxrdf::vocab::{rdf, xsd};
-use oxrdf::{BlankNode, Literal, NamedNode, NamedNodeRef, NamedOrBlankNode, NamedOrBlankNodeRef, TermRef, TripleRef};
+use oxrdf::{Literal, NamedNode, NamedNodeRef, NamedOrBlankNode};
 
-use super::{Result, ns};
+use super::ns;
 
 /// One resource and what is said about it. A record is a description with Dublin Core in it.
 ///
 /// This is a tree and not a set of triples, because the order of values matters to people (the first author stays
 /// first) and because record formats can then stream one description at a time.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Description {
+pub(crate) struct Description {
     /// The resource's name. `None` is a blank node that nothing else refers to.
     pub subject: Option<NamedOrBlankNode>,
     /// The statements, in order.
     pub statements: Vec<Statement>,
     /// The named graph that holds the description, for the syntaxes that have them.
-    pub(crate) graph: Option<NamedOrBlankNode>,
+    pub graph: Option<NamedOrBlankNode>,
     /// Where the description starts in its file.
-    pub(crate) line: Option<u64>,
+    pub line: Option<u64>,
 }
 
 /// A property and one of its values.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Statement {
+pub(crate) struct Statement {
     /// The property.
     pub property: NamedNode,
     /// The value.
@@ -34,8 +32,7 @@ pub struct Statement {
 
 /// The value of a statement.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Value {
+pub(crate) enum Value {
     /// Text, perhaps with a language or a syntax scheme.
     Literal(Literal),
     /// A resource that is only named.
@@ -71,7 +68,7 @@ impl Value {
     }
 
     /// The text of a literal, an IRI, or the `rdf:value` of a member of a vocabulary scheme.
-    pub fn text(&self) -> Option<&str> {
+    pub(crate) fn text(&self) -> Option<&str> {
         self.as_flat().map(|flat| flat.text)
     }
 
@@ -98,47 +95,15 @@ impl Value {
 
 impl Description {
     /// The values of one property, in order. Refinements are not followed.
-    pub fn values<'a>(&'a self, property: NamedNodeRef<'a>) -> impl Iterator<Item = &'a Value> {
+    pub(crate) fn values<'a>(&'a self, property: NamedNodeRef<'a>) -> impl Iterator<Item = &'a Value> {
         self.statements.iter().filter(move |s| s.property == property).map(|s| &s.value)
     }
 
     /// The subject's IRI, unless it is a blank node.
-    pub fn iri(&self) -> Option<&str> {
+    pub(crate) fn iri(&self) -> Option<&str> {
         match &self.subject {
             Some(NamedOrBlankNode::NamedNode(iri)) => Some(iri.as_str()),
             _ => None,
         }
-    }
-
-    /// Gives each triple, those of a node straight after the statement that holds it. `fresh` names anonymous nodes.
-    pub(crate) fn for_each_triple(
-        &self,
-        fresh: &mut dyn FnMut() -> BlankNode,
-        each: &mut dyn FnMut(TripleRef<'_>) -> Result<()>,
-    ) -> Result<()> {
-        match &self.subject {
-            Some(subject) => self.triples_about(subject.as_ref(), fresh, each),
-            None => self.triples_about(fresh().as_ref().into(), fresh, each),
-        }
-    }
-
-    fn triples_about(
-        &self,
-        subject: NamedOrBlankNodeRef<'_>,
-        fresh: &mut dyn FnMut() -> BlankNode,
-        each: &mut dyn FnMut(TripleRef<'_>) -> Result<()>,
-    ) -> Result<()> {
-        for Statement { property, value } in &self.statements {
-            match value {
-                Value::Literal(literal) => each(TripleRef::new(subject, property, literal))?,
-                Value::Iri(iri) => each(TripleRef::new(subject, property, iri))?,
-                Value::Node(node) => {
-                    let name = node.subject.clone().unwrap_or_else(|| fresh().into());
-                    each(TripleRef::new(subject, property, TermRef::from(name.as_ref())))?;
-                    node.triples_about(name.as_ref(), fresh, each)?;
-                }
-            }
-        }
-        Ok(())
     }
 }

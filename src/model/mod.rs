@@ -8,7 +8,6 @@ mod log;
 pub(crate) mod ns;
 
 pub(crate) use count::grouped;
-pub(crate) use description::Flat;
-pub use description::{Description, Statement, Value};
+pub(crate) use description::{Description, Flat, Statement, Value};
 pub use error::{Error, ErrorKind, Result};
 pub use log::{Diagnostic, Level, Log, Place};

@@ -92,7 +92,9 @@ impl<'f> Fetch<'f> {
                 }
                 Some(term) => exact(term, &digits),
                 None => {
-                    return Err(self.engine.error(ErrorKind::Remote, "the engine gave a statement with a part missing"));
+                    return Err(self
+                        .engine
+                        .error(ErrorKind::Remote, "the engine gave a statement with a part missing"));
                 }
             };
             txn.intern(term.as_ref())

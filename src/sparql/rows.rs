@@ -4,7 +4,7 @@ use std::hash::Hasher;
 
 use rustc_hash::FxHasher;
 
-use crate::store::id::{Id, NONE};
+use crate::store::id::{self, Id, NONE};
 
 /// The place of a variable in a [`Row`].
 pub(super) type Slot = usize;
@@ -153,5 +153,42 @@ impl Table {
         let numbers =
             std::iter::successors(first, |number| Some(self.next[*number] as usize).filter(|next| *next != 0));
         numbers.map(|number| &self.ids[number * self.width..][..self.width])
+    }
+}
+
+/// The values of one property, by subject and in the order in which they came.
+///
+/// Subjects have numbers in the order of loading, and are mostly asked for in that order. So the low bits of the number
+/// choose the bucket, and not a hash, which would scatter neighbours over memory.
+pub(super) struct Pairs {
+    rows: Vec<[Id; 2]>,
+    /// For each bucket its first row, and for each row the next; plus one, or zero.
+    first: Vec<u32>,
+    next: Vec<u32>,
+}
+
+impl Pairs {
+    pub(super) fn new(rows: Vec<[Id; 2]>) -> Self {
+        let mut pairs =
+            Self { first: vec![0; (rows.len() * 2 + 2).next_power_of_two()], next: vec![0; rows.len()], rows };
+        for number in (0..pairs.rows.len()).rev() {
+            let bucket = pairs.bucket(pairs.rows[number][0]);
+            pairs.next[number] = std::mem::replace(&mut pairs.first[bucket], number as u32 + 1);
+        }
+        pairs
+    }
+
+    #[inline]
+    fn bucket(&self, subject: Id) -> usize {
+        let number = id::number(subject) as usize;
+        number.wrapping_add(number >> self.first.len().trailing_zeros()) & (self.first.len() - 1)
+    }
+
+    #[inline]
+    pub(super) fn values(&self, subject: Id) -> impl Iterator<Item = Id> {
+        let row = |link: u32| (link as usize).checked_sub(1);
+        let numbers =
+            std::iter::successors(row(self.first[self.bucket(subject)]), move |number| row(self.next[*number]));
+        numbers.map(|number| self.rows[number]).filter(move |row| row[0] == subject).map(|row| row[1])
     }
 }

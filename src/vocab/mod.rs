@@ -8,6 +8,7 @@ mod change;
 mod codes;
 mod graph;
 mod hierarchy;
+mod links;
 mod modules;
 mod names;
 mod property;
@@ -29,7 +30,7 @@ use modules::Selection;
 pub(crate) use modules::Setting;
 use names::Names;
 use oxrdf::vocab::rdfs;
-use oxrdf::{Literal, NamedOrBlankNode, Term, Triple, TripleRef};
+use oxrdf::{Literal, NamedOrBlankNodeRef, TermRef, Triple, TripleRef};
 pub(crate) use property::Property;
 use rustc_hash::{FxHashMap, FxHashSet};
 use tokens::Tokens;
@@ -93,20 +94,21 @@ impl Vocabulary {
 
     fn of(selection: Selection) -> Self {
         let mut inner = Inner::default();
-        for triple in selection.built_in().flat_map(modules::BuiltIn::links) {
-            inner.learn(&triple);
-            if let Term::NamedNode(parent) = &triple.object
-                && (triple.predicate == rdfs::SUB_PROPERTY_OF || triple.predicate == ns::EQUIVALENT_PROPERTY)
-                && !inner.built_in.contains(parent.as_str())
-            {
-                inner.built_in.insert(parent.as_str().to_owned());
-            }
-            if let NamedOrBlankNode::NamedNode(term) = triple.subject {
-                inner.built_in.insert(term.into_string());
-            }
-        }
-        for triple in selection.added_triples() {
+        inner.built_in.reserve(1500);
+        let mut learn = |triple: TripleRef<'_>| {
             inner.learn(triple);
+            let is_link = triple.predicate == rdfs::SUB_PROPERTY_OF || triple.predicate == ns::EQUIVALENT_PROPERTY;
+            for term in [triple.subject.into()].into_iter().chain(is_link.then_some(triple.object)) {
+                if let TermRef::NamedNode(term) = term
+                    && !inner.built_in.contains(term.as_str())
+                {
+                    inner.built_in.insert(term.as_str().to_owned());
+                }
+            }
+        };
+        selection.built_in().for_each(|module| module.each_link(&mut learn));
+        for triple in selection.added_triples() {
+            inner.learn(triple.as_ref());
             let remember = |set: &mut FxHashSet<String>, iri: &str| set.contains(iri) || set.insert(iri.to_owned());
             remember(&mut inner.added_subjects, graph::subject(triple));
             remember(&mut inner.added_predicates, triple.predicate.as_str());
@@ -190,14 +192,14 @@ impl Vocabulary {
 }
 
 impl Inner {
-    fn learn(&mut self, triple: &Triple) {
-        self.hierarchy.learn(triple.as_ref());
-        match (triple.predicate.as_str().strip_prefix(ns::DS), &triple.object) {
-            (Some("syntax"), Term::Literal(name)) => {
-                let scheme = graph::subject(triple).to_owned();
-                self.syntaxes.extend(Syntax::named(name.value()).map(|syntax| (scheme, syntax)));
+    fn learn(&mut self, triple: TripleRef<'_>) {
+        self.hierarchy.learn(triple);
+        let NamedOrBlankNodeRef::NamedNode(scheme) = triple.subject else { return };
+        match (triple.predicate.as_str().strip_prefix(ns::DS), triple.object) {
+            (Some("syntax"), TermRef::Literal(name)) => {
+                self.syntaxes.extend(Syntax::named(name.value()).map(|syntax| (scheme.as_str().to_owned(), syntax)));
             }
-            (Some("versionOf"), Term::NamedNode(base)) => self.bases.add(graph::subject(triple), base.as_str()),
+            (Some("versionOf"), TermRef::NamedNode(base)) => self.bases.add(scheme.as_str(), base.as_str()),
             _ => {}
         }
     }

@@ -110,6 +110,11 @@ impl BuiltIn {
         compiled_in(self.links)
     }
 
+    /// The same as [`Self::links`], quickly.
+    pub(super) fn each_link(&self, each: impl FnMut(oxrdf::TripleRef<'_>)) {
+        super::links::read(self.links, each);
+    }
+
     pub(super) fn descriptions(&self) -> impl Iterator<Item = Triple> + use<> {
         compiled_in(self.descriptions)
     }
@@ -251,6 +256,16 @@ mod tests {
                     }
                 }
             }
+        }
+    }
+
+    #[test]
+    fn the_quick_reader_of_links_agrees_with_a_turtle_parser() {
+        for module in &BUILT_IN {
+            let mut quick = Vec::new();
+            module.each_link(|triple| quick.push(triple.into_owned()));
+            let right: Vec<_> = TurtleParser::new().for_slice(module.links).map(Result::unwrap).collect();
+            assert_eq!(quick, right, "{}", module.name);
         }
     }
 

@@ -17,7 +17,7 @@ pub(super) use scope::variables_of;
 use spargebra::algebra::AggregateFunction;
 
 use super::expression::Expr;
-use super::rows::{Row, Slot, Table};
+use super::rows::{Pairs, Row, Slot, Table};
 use super::view::Cursor;
 use crate::store::id::Id;
 
@@ -106,7 +106,7 @@ pub(super) struct Triple<'t> {
     /// After this much work on look-ups by subject, reading all the matches into `table` is the cheaper way.
     pub table_after: Option<u64>,
     pub cursor: RefCell<Cursor<'t>>,
-    pub table: OnceCell<Option<Table>>,
+    pub table: OnceCell<Option<Pairs>>,
 }
 
 pub(super) enum Path {

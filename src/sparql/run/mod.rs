@@ -14,7 +14,7 @@ use oxiri::Iri;
 use spareval::QueryEvaluator;
 
 use super::plan::{Apart, Place, Step, Triple};
-use super::rows::{Row, RowSet, Slot, Table};
+use super::rows::{Pairs, Row, RowSet, Slot, Table};
 use super::view::{Dataset, Graphs, VOCABULARY};
 use super::{Flow, Stop};
 use crate::model::{Error, ErrorKind, Result};
@@ -264,23 +264,23 @@ impl<'r, 't> Run<'r, 't> {
         let value_slot = triple.places[2].slot();
         if let Some(Some(table)) = triple.table.get() {
             return table
-                .find(&[subject])
-                .try_for_each(|ids| row.with(value_slot.map(|slot| (slot, ids[0])), &mut *out));
+                .values(subject)
+                .try_for_each(|value| row.with(value_slot.map(|slot| (slot, value)), &mut *out));
         }
         let (mut cursor, graph) = (triple.cursor.borrow_mut(), triple.graph.map(|slot| row.ids[slot]));
         let graphs = self.graphs(graph.as_ref());
         if triple.table.get().is_none() && triple.table_after.is_some_and(|work| cursor.work > work) {
             let all = [NONE, property, if value_slot.is_some() { NONE } else { value }];
             let spare = self.allowance.bytes.map_or(1 << 30, |bytes| bytes.saturating_sub(self.held.get()) / 4);
-            let mut table = (self.dataset.count(all[1], all[2]) * 56.0 < spare as f64).then(|| Table::new(1, 2));
+            let mut table = (self.dataset.count(all[1], all[2]) * 56.0 < spare as f64).then(Vec::new);
             if let Some(table) = &mut table {
                 self.dataset.matches(&mut cursor, all, graphs, triple.in_order, &mut |[subject, _, value, _]| {
-                    table.push(&[subject, value]);
-                    self.hold(2);
+                    table.push([subject, value]);
+                    self.hold(1);
                     self.tick()
                 })?;
             }
-            triple.table.get_or_init(|| table);
+            triple.table.get_or_init(|| table.map(Pairs::new));
         }
         // The slots to bind, each with the column of a match that it takes.
         let (mut open, mut count) = ([(0, 0); 4], 0);

@@ -12,7 +12,10 @@ fn run(command: &mut Command) -> String {
 fn cargo(scratch: &Scratch, args: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO"));
     // One folder for both builds, so that the dependencies are compiled once.
-    command.args(args).current_dir(scratch.path("")).env("CARGO_TARGET_DIR", concat!(env!("CARGO_TARGET_TMPDIR"), "/install"));
+    command
+        .args(args)
+        .current_dir(scratch.path(""))
+        .env("CARGO_TARGET_DIR", concat!(env!("CARGO_TARGET_TMPDIR"), "/install"));
     command
 }
 
@@ -20,7 +23,8 @@ fn install_and_use(scratch: &Scratch, from: &[&str], sources: &str) {
     run(cargo(scratch, &["install", "--locked", "--force", "--root", "root"]).args(from));
     std::fs::remove_dir_all(scratch.path(sources)).unwrap();
     scratch.file("books.csv", "dc.title,dc.date.issued\nMiddlemarch,1871\n");
-    let installed = |args: &[&str]| run(Command::new(scratch.path("root/bin/dcstore")).args(args).current_dir(scratch.path("")));
+    let installed =
+        |args: &[&str]| run(Command::new(scratch.path("root/bin/dcstore")).args(args).current_dir(scratch.path("")));
     installed(&["load", "books.csv"]);
     assert_eq!(installed(&["query", "SELECT ?d { ?r dc:date ?d }"]), "?d\n\"1871\"\n");
     assert!(installed(&["export", "--to", "rdfxml"]).contains("<dcterms:issued>1871</dcterms:issued>"));

@@ -8,7 +8,9 @@ use crate::command::{Ran, Scratch};
 
 fn pages() -> Vec<PathBuf> {
     let docs = std::fs::read_dir(in_checkout("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md")).chain([in_checkout("README.md")]).collect()
+    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .chain([in_checkout("README.md")])
+        .collect()
 }
 
 fn fits(shown: &[&str], printed: &[&str]) -> bool {
@@ -51,7 +53,9 @@ fn the_commands_of_the_manual_print_what_it_shows() {
 fn the_links_of_the_manual_lead_to_files_and_headings() {
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
-        for link in text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).filter(|link| !link.contains("://")) {
+        for link in
+            text.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).filter(|link| !link.contains("://"))
+        {
             let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
             assert!(target.exists(), "{}: {link}", page.display());
@@ -59,7 +63,12 @@ fn the_links_of_the_manual_lead_to_files_and_headings() {
                 let words = line.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
                 words.replace(|c: char| !c.is_alphanumeric() && c != '-' && c != '_', "")
             };
-            let has_heading = || std::fs::read_to_string(&target).unwrap().lines().any(|line| line.starts_with('#') && slug(line) == anchor);
+            let has_heading = || {
+                std::fs::read_to_string(&target)
+                    .unwrap()
+                    .lines()
+                    .any(|line| line.starts_with('#') && slug(line) == anchor)
+            };
             assert!(anchor.is_empty() || has_heading(), "{}: {link}", page.display());
         }
     }

@@ -25,7 +25,9 @@ fn opens_whole(fixture: &str) {
     assert_eq!(creators, "?c\n\"Grimm, Wilhelm\"\n\"Grimm, Jacob\"\n");
 
     let server = crate::serving::Server::start(&scratch, &[]);
-    let header = |name: &str| server.get(&format!("/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=https://example.org/{name}")).body;
+    let header = |name: &str| {
+        server.get(&format!("/oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=https://example.org/{name}")).body
+    };
     assert!(header("gone").contains("status=\"deleted\""), "a deletion");
     assert!(header("b").contains("<datestamp>2026-12-21T"), "a datestamp");
     drop(server);
