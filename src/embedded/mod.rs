@@ -173,3 +173,27 @@ pub(crate) fn count_records(reader: &Reader<'_>, reasoner: &Reasoner) -> FxHashM
     }
     records
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::{ExportOptions, Format, Input, LoadOptions, Log, Store};
+
+    /// In this build the dictionary forgets, and the sorters spill, after a few hundred rows.
+    #[test]
+    fn a_load_that_outgrows_its_memory_keeps_every_statement_in_order() {
+        let (folder, log) = (tempfile::tempdir().unwrap(), Log::new());
+        let store = Store::open_or_create(folder.path()).unwrap();
+        for prime in [701, 997] {
+            let line = |n: u32| {
+                format!("<http://e/{}> <http://e/p{}> \"{}\" .\n", n / 5, n % 3, n * n % prime + n % 5 * prime)
+            };
+            let text: String = (0..5000).map(line).collect();
+            store.load(&[Input::bytes("all.nt", text.clone())], &LoadOptions::default(), &log).unwrap();
+            store.check().unwrap();
+            let (mut options, mut output) = (ExportOptions::default(), Vec::new());
+            options.write.format = Format::NTriples;
+            store.export(&mut output, &options, &log).unwrap();
+            assert!(output == text.as_bytes());
+        }
+    }
+}

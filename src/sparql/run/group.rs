@@ -3,7 +3,7 @@
 use spargebra::algebra::AggregateFunction;
 
 use super::order::Key;
-use super::{Out, Run};
+use super::{Lease, Out, Run};
 use crate::model::{Error, limits};
 use crate::sparql::Flow;
 use crate::sparql::expression::{Expr, Operator, Value};
@@ -13,7 +13,8 @@ use crate::sparql::terms::Kind;
 use crate::store::id::{self, Id, NONE};
 
 /// One aggregate, in every group.
-struct Column<'t> {
+struct Column<'l, 't> {
+    lease: &'l Lease<'l>,
     counts: Vec<i64>,
     /// Empty for `COUNT`.
     states: Vec<State<'t>>,
@@ -40,19 +41,20 @@ impl<'t> Run<'_, 't> {
         row: &mut Row,
         out: Out<'_>,
     ) -> Flow {
+        let lease = self.lease();
         let column = |aggregate: &Aggregate<'_>| {
             let width = if let Aggregated::Solutions(slots) = &aggregate.of { slots.len() } else { 1 };
-            Column { counts: Vec::new(), states: Vec::new(), seen: RowSet::new(1 + width) }
+            Column { lease: &lease, counts: Vec::new(), states: Vec::new(), seen: RowSet::new(1 + width) }
         };
         let mut columns: Vec<_> = aggregates.iter().map(column).collect();
         let mut groups = RowSet::new(keys.len());
-        let mut enter = |key: &[Id], columns: &mut [Column<'t>]| {
+        let mut enter = |key: &[Id], columns: &mut [Column<'_, 't>]| {
             let (group, is_new) = groups.insert(key);
             for (column, aggregate) in columns.iter_mut().zip(aggregates).filter(|_| is_new) {
                 column.counts.push(0);
                 column.states.extend((aggregate.function != AggregateFunction::Count).then(State::default));
             }
-            is_new.then(|| self.hold(key.len() + aggregates.len() * 2));
+            is_new.then(|| lease.hold(key.len() + aggregates.len() * 2));
             group
         };
         let (mut key, mut scratch) = (vec![NONE; keys.len()], Vec::new());
@@ -82,7 +84,7 @@ impl<'t> Run<'_, 't> {
     fn accumulate(
         &self,
         aggregate: &Aggregate<'t>,
-        column: &mut Column<'t>,
+        column: &mut Column<'_, 't>,
         group: usize,
         row: &mut Row,
         scratch: &mut Vec<Id>,
@@ -114,11 +116,16 @@ impl<'t> Run<'_, 't> {
             if !column.seen.insert(scratch).1 {
                 return Ok(());
             }
-            self.hold(scratch.len());
+            column.lease.hold(scratch.len());
         }
         column.counts[group] += 1;
         let Some(state) = column.states.get_mut(group) else { return Ok(()) };
+        let length = |state: &State<'_>| if let State::Text(text) = state { text.capacity() } else { 0 };
+        let before = length(state);
         *state = self.fold(&aggregate.function, std::mem::take(state), value);
+        if let grown @ 1.. = length(state).saturating_sub(before) {
+            column.lease.hold(grown / 16);
+        }
         match state {
             State::Text(text) if text.len() > limits::RECORD_BYTES => {
                 Err(self.fail(Error::limit("a string that GROUP_CONCAT makes", "64 MiB")))
@@ -144,7 +151,6 @@ impl<'t> Run<'_, 't> {
             (GroupConcat { .. }, _) if self.kind(&value) == Kind::Blank => State::Failed,
             (GroupConcat { separator }, state) => {
                 let (more, separator) = (self.text(value), separator.as_deref().unwrap_or(" "));
-                self.hold((more.len() + separator.len()) / 8);
                 State::Text(if let State::Text(text) = state { text + separator + &more } else { more.into_owned() })
             }
             (Sample, State::Empty) => State::Value(value),

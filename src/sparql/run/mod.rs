@@ -1,15 +1,17 @@
 //! Runs a plan. Each step calls the next for every row that it gives, so nothing is held that need not be.
 
+mod allowance;
 mod group;
 mod order;
 mod path;
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::sync::atomic::Ordering;
+use std::time::Instant;
 
+pub(crate) use allowance::Allowance;
+use allowance::{Lease, row_bytes};
 use oxiri::Iri;
 use spareval::QueryEvaluator;
 
@@ -24,16 +26,6 @@ use crate::store::id::{Id, NONE};
 const MOST_BYTES: usize = (32u64 << 30) as usize - 1;
 
 pub(super) type Out<'o> = &'o mut dyn FnMut(&mut Row) -> Flow;
-
-/// What a query may take.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Allowance {
-    pub time: Option<Duration>,
-    /// For the rows and the strings that it holds.
-    pub bytes: Option<usize>,
-    /// Ends the query when it is set.
-    pub cancel: Option<Arc<AtomicBool>>,
-}
 
 pub(super) struct Run<'r, 't> {
     pub dataset: &'r Dataset<'t>,
@@ -127,18 +119,14 @@ impl<'r, 't> Run<'r, 't> {
         Err(self.fail(error))
     }
 
-    /// Counts a row of this many ids as held, with the room that its table takes.
+    /// Counts a row of this many ids as held until the query ends.
     #[inline]
     pub(super) fn hold(&self, ids: usize) {
-        self.held.set(self.held.get() + ids * 16 + 24);
+        self.held.update(|held| held + row_bytes(ids));
     }
 
-    /// Runs `work`, whose tables are gone when it ends.
-    fn holding(&self, work: impl FnOnce() -> Flow) -> Flow {
-        let before = self.held.get();
-        let flow = work();
-        self.held.set(before);
-        flow
+    fn lease(&self) -> Lease<'_> {
+        Lease::new(&self.held)
     }
 
     /// Runs `work`, which may stop itself early by setting its argument.
@@ -227,18 +215,18 @@ impl<'r, 't> Run<'r, 't> {
             }
             Step::Union(branches) => branches.iter().try_for_each(|steps| self.steps(steps, row, out)),
             Step::Graph { name, graph, steps } => self.graph(*name, *graph, steps, row, out),
-            Step::Distinct { steps, slots } => self.holding(|| {
-                let (mut seen, mut key) = (RowSet::new(slots.len()), Vec::new());
+            Step::Distinct { steps, slots } => {
+                let (mut seen, mut key, lease) = (RowSet::new(slots.len()), Vec::new(), self.lease());
                 self.steps(steps, row, &mut |row| {
                     key.clear();
                     key.extend(slots.iter().map(|slot| row.ids[*slot]));
                     if !seen.insert(&key).1 {
                         return Ok(());
                     }
-                    self.hold(key.len());
+                    lease.hold(key.len());
                     out(row)
                 })
-            }),
+            }
             Step::Slice { length: Some(0), .. } => Ok(()),
             Step::Slice { steps, start, length } => {
                 let (mut count, end) = (0, length.map(|length| start.saturating_add(length)));
@@ -252,10 +240,8 @@ impl<'r, 't> Run<'r, 't> {
                 };
                 self.stoppable(work).map(drop)
             }
-            Step::Order { steps, keys, slots, keep } => {
-                self.holding(|| self.order(steps, keys, slots, *keep, row, out))
-            }
-            Step::Group { steps, keys, aggregates } => self.holding(|| self.group(steps, keys, aggregates, row, out)),
+            Step::Order { steps, keys, slots, keep } => self.order(steps, keys, slots, *keep, row, out),
+            Step::Group { steps, keys, aggregates } => self.group(steps, keys, aggregates, row, out),
         }
     }
 
@@ -327,17 +313,17 @@ impl<'r, 't> Run<'r, 't> {
         let mut alone = row.clone();
         alone.undo(row.outer);
         apart.graph.into_iter().for_each(|slot| alone.ids[slot] = row.ids[slot]);
-        let (mut table, held) = (Table::new(apart.keys, apart.slots.len()), self.held.get());
-        let mut count = 0;
+        let (mut table, lease) = (Table::new(apart.keys, apart.slots.len()), self.lease());
         self.steps(&apart.steps, &mut alone, &mut |row| {
             table.push(&values(row, &apart.slots));
-            count += 1;
-            self.hold(apart.slots.len());
+            lease.hold(apart.slots.len());
             Ok(())
         })?;
         let table = Rc::new(table);
-        let is_first = apart.solved.replace(Some((inputs.collect(), table.clone()))).is_none();
-        self.held.set(held + if is_first { count * (apart.slots.len() * 16 + 24) } else { 0 });
+        // A later table takes the place of the first.
+        if apart.solved.replace(Some((inputs.collect(), table.clone()))).is_none() {
+            lease.keep();
+        }
         Ok(table)
     }
 

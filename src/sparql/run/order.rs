@@ -30,6 +30,9 @@ pub(super) enum Key<'t> {
     AfterYear9999(i64, Cow<'t, str>),
 }
 
+/// A row's keys and its values.
+type Kept<'t> = (Box<[Key<'t>]>, Box<[Id]>);
+
 fn number(value: f64, exact: Option<Decimal>) -> Key<'static> {
     let bits = (value + 0.0).to_bits() as i64;
     Key::Number(if bits < 0 { bits ^ i64::MAX } else { bits }, exact.or_else(|| Double::from(value).try_into().ok()))
@@ -93,8 +96,10 @@ impl<'t> Run<'_, 't> {
             let mut orders = a.iter().zip(b).zip(keys).map(|((a, b), (_, descends))| compare_one(a, b, *descends));
             orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
         };
-        let (keep, held) = (keep.unwrap_or(usize::MAX), self.held.get());
-        let mut rows: Vec<(Box<[Key<'t>]>, Box<[Id]>)> = Vec::new();
+        // The last column of a row is its number, which keeps equal rows in their order.
+        let compare_rows = |a: &Kept<'t>, b: &Kept<'t>| compare(&a.0, &b.0).then(a.1.last().cmp(&b.1.last()));
+        let (keep, lease, mut count) = (keep.unwrap_or(usize::MAX).max(1), self.lease(), 0);
+        let mut rows: Vec<Kept<'t>> = Vec::new();
         // Once `keep` rows are known, a row that does not come before the last of them is of no use.
         let mut last_kept: Option<Box<[Key<'t>]>> = None;
         // The value of the first key's only variable in the last row that this key alone turned away.
@@ -119,24 +124,28 @@ impl<'t> Run<'_, 't> {
                     }
                     order => is_before |= order == Some(Ordering::Less),
                 }
-                if let Key::Text(Cow::Owned(text), ..) | Key::Iri(Cow::Owned(text)) = &key {
-                    self.hold(text.len() / 16);
-                }
                 own.push(key);
             }
             if is_before {
-                rows.push((own.drain(..).collect(), slots.iter().map(|slot| row.ids[*slot]).collect()));
-                self.hold(slots.len() + keys.len() * 5 + 4);
+                let made = |key: &Key<'_>| {
+                    if let Key::Text(Cow::Owned(text), ..) | Key::Iri(Cow::Owned(text)) = key {
+                        text.len() / 16
+                    } else {
+                        0
+                    }
+                };
+                lease.hold(slots.len() + keys.len() * 5 + 4 + own.iter().map(made).sum::<usize>());
+                count += 1;
+                rows.push((own.drain(..).collect(), slots.iter().map(|slot| row.ids[*slot]).chain([count]).collect()));
             }
             if rows.len() >= keep.saturating_mul(2).max(16) {
-                rows.sort_by(|a, b| compare(&a.0, &b.0));
+                last_kept = Some(rows.select_nth_unstable_by(keep - 1, compare_rows).1.0.clone());
                 rows.truncate(keep);
-                last_kept = rows.last().map(|(keys, _)| keys.clone());
-                self.held.set(held + (self.held.get() - held) / 2);
+                lease.halve();
             }
             Ok(())
         })?;
-        rows.sort_by(|a, b| compare(&a.0, &b.0));
+        rows.sort_unstable_by(compare_rows);
         rows.into_iter().take(keep).try_for_each(|(_, ids)| {
             self.tick()?;
             row.with(slots.iter().copied().zip(ids), &mut *out)

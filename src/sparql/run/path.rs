@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Out, Run};
+use super::{Lease, Out, Run};
 use crate::sparql::plan::{Path, Place};
 use crate::sparql::rows::Row;
 use crate::sparql::view::Graphs;
@@ -64,13 +64,14 @@ impl Run<'_, '_> {
             Path::Sequence(paths) => self.walk(&paths[0], [start, NONE], graphs, &mut |[start, middle]| {
                 self.walk(&paths[1], [middle, end], graphs, &mut |[_, end]| each([start, end]))
             }),
-            &Path::Repeat { ref path, may_be_none, may_be_many } => self.holding(|| {
+            &Path::Repeat { ref path, may_be_none, may_be_many } => {
                 let reach = |from, backwards, each: &mut dyn FnMut(Id) -> Flow| {
-                    self.holding(|| self.reach(path, from, backwards, [may_be_none, may_be_many], graphs, each))
+                    self.reach(path, from, backwards, [may_be_none, may_be_many], graphs, each)
                 };
                 match ends {
                     [NONE, NONE] => {
-                        let mut starts = self.starts(path, may_be_none, graphs)?.into_iter();
+                        let lease = self.lease();
+                        let mut starts = self.starts(path, may_be_none, graphs, &lease)?.into_iter();
                         starts.try_for_each(|start| reach(start, false, &mut |end| each([start, end])))
                     }
                     [NONE, _] => reach(end, true, &mut |start| each([start, end])),
@@ -78,15 +79,15 @@ impl Run<'_, '_> {
                         if end == NONE || end == node { each([start, node]) } else { Ok(()) }
                     }),
                 }
-            }),
+            }
         }
     }
 
     /// Every node that a repetition of `path` can start from.
-    fn starts(&self, path: &Path, may_be_none: bool, graphs: Graphs<'_>) -> Result<Vec<Id>, Stop> {
+    fn starts(&self, path: &Path, may_be_none: bool, graphs: Graphs<'_>, lease: &Lease<'_>) -> Result<Vec<Id>, Stop> {
         let (mut seen, mut starts) = (FxHashSet::default(), Vec::new());
         let mut add = |nodes: &[Id]| {
-            starts.extend(nodes.iter().filter(|node| seen.insert(**node)).inspect(|_| self.hold(1)));
+            starts.extend(nodes.iter().filter(|node| seen.insert(**node)).inspect(|_| lease.hold(1)));
             Ok(())
         };
         if may_be_none {
@@ -108,6 +109,7 @@ impl Run<'_, '_> {
         each: &mut dyn FnMut(Id) -> Flow,
     ) -> Flow {
         let (mut seen, mut waiting) = (FxHashSet::default(), std::collections::VecDeque::from([from]));
+        let lease = self.lease();
         if may_be_none {
             seen.insert(from);
             each(from)?;
@@ -118,7 +120,7 @@ impl Run<'_, '_> {
                 if !seen.insert(next) {
                     return Ok(());
                 }
-                self.hold(1);
+                lease.hold(1);
                 waiting.extend(may_be_many.then_some(next));
                 each(next)
             })?;
