@@ -153,7 +153,7 @@ fn a_program_reads_values() -> dcstore::Result<()> {
     let point: Point = "name=Here; east=1; north=2;".parse()?;
     assert_eq!((point.name(), point.projection(), point.to_wkt().is_some()), (Some("Here"), None, true));
     assert!("northlimit=2; southlimit=1;".parse::<BoundingBox>()?.to_xml().contains("northlimit"));
-    assert_eq!(Dcsv::new().with("a", "b").to_string().parse::<Dcsv>()?.get("a"), Some("b"));
+    assert_eq!(Dcsv::new().with("a", "b").to_string().parse::<Dcsv>().unwrap().get("a"), Some("b"));
     assert!("no=such".parse::<Cite>().is_err() && "".parse::<AgentDetail>().is_err());
     assert!(
         Syntax::ALL.iter().any(|syntax| syntax.validate("1999-13").is_err() && syntax.canonical("1999-12").is_ok())
