@@ -238,7 +238,7 @@ impl Store {
 
     /// Verifies the dictionary, and that the indexes agree. Damage is [`ErrorKind::Store`].
     pub fn check(&self) -> Result<()> {
-        self.embedded("check")?.database.read(|reader| reader.check()).map(drop)
+        self.embedded("check")?.database.check().map(drop)
     }
 
     /// Makes a consistent, compact copy in a new folder, while the store is in use. The copy is a store.

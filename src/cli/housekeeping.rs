@@ -71,7 +71,7 @@ pub(super) fn backup(args: BackupArgs, session: &Session) -> Result<()> {
 }
 
 pub(super) fn check(session: &Session) -> Result<()> {
-    let (statements, strings) = session.store()?.embedded("check")?.database.read(|reader| reader.check())?;
+    let (statements, strings) = session.store()?.embedded("check")?.database.check()?;
     session.summarize(format!("ok: {} and {} agree", counted(statements, "statement"), counted(strings, "string")));
     Ok(())
 }

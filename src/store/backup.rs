@@ -16,6 +16,7 @@ impl Database {
         if Self::exists(destination).unwrap_or(true) {
             return Err(is_taken());
         }
+        self.verify_pages()?;
         let snapshot = self.read_txn()?;
         let is_built = folder::build(destination, |env, tables| {
             let mut txn = env.write_txn()?;

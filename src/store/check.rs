@@ -1,4 +1,4 @@
-//! Verifies the dictionary, and that the indexes and the counts agree.
+//! Verifies the pages and the dictionary, and that the indexes and the counts agree.
 
 use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
@@ -6,7 +6,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::id::{self, Id, Numbers};
 use super::row::Key;
 use super::text::Block;
-use super::{Reader, Scan, Stamp, damaged, dictionary};
+use super::{Database, Reader, Scan, Stamp, damaged, dictionary};
 use crate::model::Result;
 
 /// A set of rows, as their count and the sum of their hashes: equal for equal sets, in whatever order they come.
@@ -31,8 +31,15 @@ fn each_row<const N: usize>(mut scan: Scan<'_, N>, mut each: impl FnMut([Id; N])
     })
 }
 
-impl Reader<'_> {
+impl Database {
     /// Gives the numbers of statements and of strings, or the first fault.
+    pub(crate) fn check(&self) -> Result<(u64, u64)> {
+        self.verify_pages()?;
+        self.read(|reader| reader.check())
+    }
+}
+
+impl Reader<'_> {
     pub(crate) fn check(&self) -> Result<(u64, u64)> {
         let (strings, count) = self.check_strings()?;
         let mut used = Numbers::default();
@@ -97,6 +104,9 @@ impl Reader<'_> {
             require(is_right && (source.is_live || source.statements == 0), "the size of a source is wrong")?;
         }
         require(sizes.is_empty(), "a source is missing")?;
+        let deletions = self.all_sources().iter().map(|(_, source)| source.deletions).sum::<u64>();
+        require(deletions == self.state.deletions, "the count of deletions is wrong")?;
+        self.settings();
         require(strings.sorted().into_iter().all(|number| used.contains(number)), "a string is never used")?;
         Ok((statements.0, count))
     }

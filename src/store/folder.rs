@@ -10,6 +10,7 @@ use std::time::Duration;
 
 use heed::{CommitOrAbort, Env, EnvFlags, EnvOpenOptions, RoTxn, WithoutTls};
 
+use super::trees::{self, DataFile, Extent};
 use super::{Pages, Reader, State, Tables, Transaction, damaged, stamps};
 use crate::model::{Error, ErrorKind, Result};
 
@@ -19,6 +20,7 @@ const FORMAT_LINE: &str = "dcstore format ";
 pub(super) const READERS: u32 = 1024;
 
 const FORMAT: &str = "FORMAT";
+/// There from before the data until the store is whole, so that data which merely lost its FORMAT is never written over.
 const UNFINISHED_FORMAT: &str = "FORMAT.new";
 const DATA: &str = "data.mdb";
 const READERS_LOCK: &str = "lock.mdb";
@@ -38,17 +40,18 @@ pub(crate) struct Database {
 
 enum Access {
     Write,
-    /// With a shared hold on the writers' lock where LMDB's own is out of reach, since a writer cannot see this reader.
-    Read(#[expect(dead_code, reason = "held for its lock")] Option<File>),
+    /// With the reason, and with a shared hold on the writers' lock where LMDB's own is out of reach, since a writer
+    /// cannot see this reader.
+    Read(io::Error, #[expect(dead_code, reason = "held for its lock")] Option<File>),
     /// Nobody else can see it, and it need not last.
     Temporary,
 }
 
 /// Held by the one writer. While it commits, the file holds the time at which the commit began.
-pub(super) struct WriterLock(File);
+pub(super) struct WriterLock(File, Env<WithoutTls>);
 
 impl WriterLock {
-    fn take(folder: &Path, on_wait: &dyn Fn()) -> Result<Self> {
+    fn take(folder: &Path, env: &Env<WithoutTls>, on_wait: &dyn Fn()) -> Result<Self> {
         let lock = || {
             let file = OpenOptions::new().write(true).create(true).truncate(false).open(folder.join(WRITER_LOCK))?;
             match file.try_lock() {
@@ -58,13 +61,36 @@ impl WriterLock {
             }
             file.lock().map(|()| file)
         };
-        lock().map(Self).map_err(|error| Error::io(format_args!("cannot write to {}", folder.display()), error))
+        let lock = Self(lock().map_err(|error| unwritable(folder, error))?, env.clone());
+        lock.settle();
+        Ok(lock)
+    }
+
+    /// Ends a commit, whether or not it succeeded, and gives the file the length of what is committed. So a shorter one
+    /// is known to be truncated, and a write that filled the disk gives the room back. If this fails, the commit stands
+    /// and the next writer tries again.
+    fn settle(&self) {
+        let settle = || -> heed::Result<()> {
+            let (file, needed) = (self.1.try_clone_inner_file()?, needed_bytes(&self.1));
+            if file.metadata()?.len() != needed {
+                file.set_len(needed)?;
+                file.sync_all()?;
+            }
+            Ok(self.0.set_len(0)?)
+        };
+        settle().ok();
     }
 
     pub(super) fn announce_commit(&self) -> Result<()> {
         let mut file = &self.0;
         let written = file.rewind().and_then(|()| file.write_all(format!("{:020}", stamps::now()).as_bytes()));
         written.and_then(|()| file.sync_data()).map_err(|error| heed::Error::Io(error).into())
+    }
+}
+
+impl Drop for WriterLock {
+    fn drop(&mut self) {
+        self.settle();
     }
 }
 
@@ -89,11 +115,12 @@ impl Database {
             let ours =
                 [WRITER_LOCK, DATA, READERS_LOCK, UNFINISHED_FORMAT].into_iter().filter(|name| has(name)).count();
             let others = names.len() - ours - usize::from(has("lost+found"));
-            let is_unfinished = others == 0 && (ours == 0 || has(WRITER_LOCK));
-            return if is_unfinished {
-                Ok(false)
-            } else {
-                Err(not_a_store("it holds other files, and no FORMAT file"))
+            return match others {
+                0 if ours == 0 || has(UNFINISHED_FORMAT) => Ok(false),
+                0 if has(DATA) && has(WRITER_LOCK) => {
+                    Err(damaged(format_args!("{} is missing", folder.join(FORMAT).display())))
+                }
+                _ => Err(not_a_store("it holds other files, and no FORMAT file")),
             };
         }
         let text = fs::read(folder.join(FORMAT)).map_err(unreadable)?;
@@ -136,27 +163,25 @@ impl Database {
     }
 
     fn open_existing(folder: PathBuf, presence: File) -> Result<Self> {
-        let truncated = || damaged(format_args!("{} is missing or truncated", folder.join(DATA).display()));
-        if fs::metadata(folder.join(DATA)).map_or(true, |data| data.len() < 8192) {
-            return Err(truncated());
-        }
-        let is_writable = |name| OpenOptions::new().append(true).create(true).open(folder.join(name)).is_ok();
-        let (flags, access) = match (is_writable(READERS_LOCK), is_writable(DATA)) {
-            (true, true) => (EnvFlags::empty(), Access::Write),
-            (true, false) => (EnvFlags::READ_ONLY, Access::Read(None)),
-            (false, _) => {
+        DataFile::open(&folder.join(DATA))?;
+        let writable = OpenOptions::new().append(true).open(folder.join(DATA));
+        let (flags, access) = match (reserve_readers_lock(&folder), writable) {
+            (Ok(()), Ok(_)) => (EnvFlags::empty(), Access::Write),
+            (Ok(()), Err(cause)) => (EnvFlags::READ_ONLY, Access::Read(cause, None)),
+            (Err(cause), _) => {
                 let writers = File::open(folder.join(WRITER_LOCK)).ok().filter(|file| file.lock_shared().is_ok());
-                (EnvFlags::READ_ONLY | EnvFlags::NO_LOCK, Access::Read(writers))
+                (EnvFlags::READ_ONLY | EnvFlags::NO_LOCK, Access::Read(cause, writers))
             }
         };
         let env = map(&folder, flags)?;
-        // A commit may leave unused pages at the end unwritten. `settle` makes up for that, unless the writer dies.
+        env.clear_stale_readers()?;
+        // A commit may leave unused pages at the end unwritten, until it is settled. Then only the trees can tell.
         let needed = needed_bytes(&env);
         let is_committing = fs::metadata(folder.join(WRITER_LOCK)).is_ok_and(|lock| lock.len() > 0);
-        if env.real_disk_size()? + if is_committing { needed / 2 } else { 0 } < needed {
-            return Err(truncated());
+        match env.real_disk_size()? < needed {
+            true if !is_committing => return Err(trees::truncated(&folder.join(DATA))),
+            is_short => verify_pages(&env, &folder, if is_short { Extent::All } else { Extent::First })?,
         }
-        env.clear_stale_readers()?;
         let opened = env.open_databases_and_commit(env.read_txn()?, |opener, txn| -> Result<_> {
             let open = |name| opener.open_database(txn, Some(name))?.ok_or_else(|| damaged("a table is missing"));
             let tables = Tables::NAMES.into_iter().map(open).collect::<Result<Vec<_>>>()?;
@@ -190,33 +215,24 @@ impl Database {
 
     /// Starts the one transaction. `on_wait` is called if another writer must end first.
     pub(crate) fn write(&self, on_wait: &dyn Fn()) -> Result<Transaction<'_>> {
-        let lock = match self.access {
-            Access::Write => Some(WriterLock::take(&self.folder, on_wait)?),
+        let lock = match &self.access {
+            Access::Write => Some(WriterLock::take(&self.folder, &self.env, on_wait)?),
             Access::Temporary => None,
-            Access::Read(_) => {
-                let message = format!("cannot write to {}: the store is read-only", self.folder.display());
-                return Err(
-                    Error::new(ErrorKind::Io, message).with_help("check the permissions of its folder and files")
-                );
+            Access::Read(cause, _) => {
+                return Err(unwritable(&self.folder, io::Error::new(cause.kind(), cause.to_string())));
             }
         };
         self.env.clear_stale_readers()?;
-        lock.iter().for_each(|lock| self.settle(lock));
         Transaction::new(self, self.env.write_txn()?, lock)
     }
 
-    /// Gives the file its full length, so that a shorter one is known to be truncated, and ends the commit. If that
-    /// fails, the commit stands and the next writer tries again.
-    pub(super) fn settle(&self, lock: &WriterLock) {
-        let settle = || -> heed::Result<()> {
-            let (file, needed) = (self.env.try_clone_inner_file()?, needed_bytes(&self.env));
-            if file.metadata()?.len() < needed {
-                file.set_len(needed)?;
-                file.sync_all()?;
-            }
-            Ok(lock.0.set_len(0)?)
-        };
-        settle().ok();
+    /// Fails if LMDB could not safely read every page.
+    pub(super) fn verify_pages(&self) -> Result<()> {
+        if matches!(self.access, Access::Temporary) {
+            Ok(())
+        } else {
+            verify_pages(&self.env, &self.folder, Extent::All)
+        }
     }
 
     /// A time, in seconds since 1970, such that a snapshot taken after this call lacks no change with an earlier stamp.
@@ -231,10 +247,10 @@ impl Database {
     pub(crate) fn remove_if_unused(&self, whole: bool) {
         let Some(presence) = self.presence.as_ref().filter(|_| self.env.info().last_txn_id <= 1) else { return };
         if presence.try_lock().is_ok() && self.env.info().last_txn_id <= 1 {
-            for name in [FORMAT, DATA, READERS_LOCK, WRITER_LOCK] {
-                fs::remove_file(self.folder.join(name)).ok();
+            let _builders = lock_folder(&self.folder);
+            if fs::rename(self.folder.join(FORMAT), self.folder.join(UNFINISHED_FORMAT)).is_ok() {
+                remove_unfinished(&self.folder, whole);
             }
-            whole.then(|| fs::remove_dir(&self.folder));
         }
     }
 
@@ -245,7 +261,7 @@ impl Database {
 
     /// The same, for work that only reads.
     pub(crate) fn scratch_for_reading(&self) -> PathBuf {
-        if matches!(self.access, Access::Read(_)) { std::env::temp_dir() } else { self.folder.clone() }
+        if matches!(self.access, Access::Read(..)) { std::env::temp_dir() } else { self.folder.clone() }
     }
 
     pub(crate) fn bytes(&self) -> Result<u64> {
@@ -265,6 +281,57 @@ fn needed_bytes(env: &Env<WithoutTls>) -> u64 {
     (env.info().last_page_number as u64 + 1) * u64::from(env.unnamed_database_stat().page_size)
 }
 
+fn verify_pages(env: &Env<WithoutTls>, folder: &Path, extent: Extent) -> Result<()> {
+    let path = folder.join(DATA);
+    let data = DataFile::open(&path)?;
+    // A try fails only if two commits fall between its first two steps.
+    for _ in 0..100 {
+        let snapshot = env.read_txn()?;
+        if data.verify(snapshot.id(), extent)? {
+            return Ok(());
+        }
+    }
+    Err(damaged("its header names the wrong transaction"))
+}
+
+fn unwritable(folder: &Path, cause: io::Error) -> Error {
+    Error::io(format_args!("cannot write to {}", folder.display()), cause)
+        .with_help("nothing was changed; check the permissions of its folder and files, and that the disk has room")
+}
+
+/// LMDB would make this file private whatever the umask, and would map it with holes, which is fatal on a full disk.
+fn reserve_readers_lock(folder: &Path) -> io::Result<()> {
+    let file = OpenOptions::new().write(true).create(true).truncate(false).open(folder.join(READERS_LOCK))?;
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::fs::{FallocateFlags, fallocate, fstat};
+        use rustix::io::Errno;
+
+        // A cache line for each reader, and two for the header.
+        let bytes = (u64::from(READERS) + 2) * 64;
+        if fstat(&file)?.st_blocks < (bytes / 512) as _
+            && let Err(error @ (Errno::NOSPC | Errno::DQUOT | Errno::FBIG)) =
+                fallocate(&file, FallocateFlags::empty(), 0, bytes)
+        {
+            return Err(error.into());
+        }
+    }
+    drop(file);
+    Ok(())
+}
+
+/// Held while a store is made or taken away, in place of the writers' lock, which a load may take at once and keep.
+fn lock_folder(folder: &Path) -> io::Result<File> {
+    File::open(folder).and_then(|file| file.lock().map(|()| file))
+}
+
+fn remove_unfinished(folder: &Path, whole: bool) {
+    for name in [DATA, READERS_LOCK, WRITER_LOCK, UNFINISHED_FORMAT] {
+        fs::remove_file(folder.join(name)).ok();
+    }
+    whole.then(|| fs::remove_dir(folder));
+}
+
 fn create(folder: &Path) -> Result<()> {
     build(folder, |_, _| Ok(())).map(drop)
 }
@@ -273,37 +340,37 @@ fn create(folder: &Path) -> Result<()> {
 pub(super) fn build(folder: &Path, fill: impl FnOnce(&Env<WithoutTls>, &Tables) -> Result<()>) -> Result<bool> {
     let failure = |error| Error::io(format_args!("cannot create the store {}", folder.display()), error);
     let is_new = !folder.exists();
-    fs::create_dir_all(folder).map_err(failure)?;
-    let open = |name| OpenOptions::new().append(true).create(true).open(folder.join(name));
-    // Held in place of the writers' lock, which a load may take at once and keep for long.
-    open(WRITER_LOCK).map_err(failure)?;
-    let builders = File::open(folder).and_then(|file| file.lock().map(|()| file));
+    let builders = loop {
+        fs::create_dir_all(folder).map_err(failure)?;
+        let lock = lock_folder(folder);
+        // Whoever held the lock may have taken the folder away.
+        if folder.exists() {
+            break lock;
+        }
+    };
     if Database::exists(folder)? {
         return Ok(false);
     }
-    let had_data = open(DATA).and_then(|data| data.metadata()).map_err(failure)?.len() > 0;
+    let begin = || {
+        let mut format = File::create(folder.join(UNFINISHED_FORMAT))?;
+        writeln!(format, "{FORMAT_LINE}{VERSION}")?;
+        format.sync_all()?;
+        File::create(folder.join(WRITER_LOCK))?;
+        reserve_readers_lock(folder)?;
+        File::create(folder.join(DATA))
+    };
     let finish = || {
-        // LMDB would make its files private, whatever the umask.
-        open(READERS_LOCK).map_err(failure)?;
+        let data = begin().map_err(failure)?;
         let env = map(folder, EnvFlags::NO_LOCK)?;
         fill(&env, &create_tables(&env)?)?;
-        let write = || {
-            OpenOptions::new().write(true).open(folder.join(DATA))?.set_len(needed_bytes(&env))?;
-            let mut file = File::create(folder.join(UNFINISHED_FORMAT))?;
-            writeln!(file, "{FORMAT_LINE}{VERSION}")?;
-            open(DATA)?.sync_all()?;
-            file.sync_all()?;
-            fs::rename(folder.join(UNFINISHED_FORMAT), folder.join(FORMAT))?;
-            builders.as_ref().map_or(Ok(()), File::sync_all)
-        };
-        write().map_err(failure)
+        data.set_len(needed_bytes(&env)).and_then(|()| data.sync_all()).map_err(failure)?;
+        fs::rename(folder.join(UNFINISHED_FORMAT), folder.join(FORMAT)).map_err(failure)
     };
-    finish().map(|()| true).inspect_err(|_| {
-        for name in [UNFINISHED_FORMAT, DATA, READERS_LOCK, WRITER_LOCK].into_iter().filter(|_| !had_data) {
-            fs::remove_file(folder.join(name)).ok();
-        }
-        is_new.then(|| fs::remove_dir(folder));
-    })
+    finish().inspect_err(|_| remove_unfinished(folder, is_new))?;
+    builders.as_ref().map_or(Ok(()), File::sync_all).map_err(failure)?;
+    // A new folder's own name must last through a power cut too.
+    is_new.then(|| File::open(folder.join("..")).and_then(|parent| parent.sync_all()));
+    Ok(true)
 }
 
 fn create_tables(env: &Env<WithoutTls>) -> Result<Tables> {

@@ -16,6 +16,7 @@ mod sorter;
 mod stamps;
 mod text;
 mod transaction;
+mod trees;
 
 use std::cell::RefCell;
 use std::fmt::Display;

@@ -197,8 +197,6 @@ impl<'d> Transaction<'d> {
         }
         self.tables.meta.put(&mut self.txn, State::KEY, &self.state.bytes())?;
         self.fault.take().map_or(Ok(()), Err)?;
-        self.txn.commit()?;
-        self.lock.iter().for_each(|lock| self.database.settle(lock));
-        Ok(())
+        Ok(self.txn.commit()?)
     }
 }
