@@ -4,6 +4,8 @@
 pub(crate) const NESTING: usize = 128;
 /// Patterns, groups and operators in one SPARQL query or update, outside its blocks of data.
 pub(crate) const QUERY_PARTS: usize = 4000;
+/// Bytes of SPARQL that the parser may read again, beyond sixteen times the text: each `!` doubles what it governs.
+pub(crate) const QUERY_REREAD_BYTES: usize = 256 << 10;
 /// Bytes in one value, name or line.
 pub(crate) const VALUE_BYTES: usize = 16 << 20;
 /// Bytes in one record, and in a document that is read whole, such as an HTML page.

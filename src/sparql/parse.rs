@@ -1,9 +1,14 @@
 //! From text to algebra, by Oxigraph's parser, with the usual prefixes and a guard for its stack.
 
-use spargebra::algebra::GraphPattern;
-use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
+mod aliases;
+mod guard;
 
-use crate::model::{Error, Result, limits, ns};
+use std::borrow::Cow;
+
+use spargebra::algebra::GraphPattern;
+use spargebra::{GraphUpdateOperation, Query, SparqlParser, SparqlSyntaxError, Update};
+
+use crate::model::{Error, Result, ns};
 
 /// The parser and the planner recurse once for each level of nesting and each link of a chain such as `UNION`.
 const STACK_BYTES: usize = if cfg!(debug_assertions) { 192 << 20 } else { 48 << 20 };
@@ -14,26 +19,42 @@ pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
 }
 
 pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
-    parser(text, base)?.parse_query(text).map_err(|error| match parser(text, base).map(|p| p.parse_update(text)) {
-        Ok(Ok(update)) if !update.operations.is_empty() => {
+    let (parser, guarded) = (parser(base)?, guard::guard(text)?);
+    let mut query = parser.clone().parse_query(&guarded).map_err(|error| match parser.parse_update(&guarded) {
+        Ok(update) if !update.operations.is_empty() => {
             Error::syntax("this is an update, not a query").with_help("use `dcstore update`")
         }
         _ => explain(&error, text, "query"),
-    })
+    })?;
+    if let Cow::Owned(_) = guarded {
+        let (Query::Select { pattern, .. }
+        | Query::Construct { pattern, .. }
+        | Query::Describe { pattern, .. }
+        | Query::Ask { pattern, .. }) = &mut query;
+        aliases::restore(pattern)?;
+    }
+    Ok(query)
 }
 
 pub(crate) fn parse_update(text: &str, base: Option<&str>) -> Result<Update> {
-    parser(text, base)?.parse_update(text).map_err(|error| match parser(text, base).map(|p| p.parse_query(text)) {
-        Ok(Ok(_)) => Error::syntax("this is a query, not an update").with_help("use `dcstore query`"),
+    let (parser, guarded) = (parser(base)?, guard::guard(text)?);
+    let mut update = parser.clone().parse_update(&guarded).map_err(|error| match parser.parse_query(&guarded) {
+        Ok(_) => Error::syntax("this is a query, not an update").with_help("use `dcstore query`"),
         _ => explain(&error, text, "update"),
-    })
+    })?;
+    for operation in &mut update.operations {
+        if let (GraphUpdateOperation::DeleteInsert { pattern, .. }, Cow::Owned(_)) = (operation, &guarded) {
+            aliases::restore(pattern)?;
+        }
+    }
+    Ok(update)
 }
 
-fn parser(text: &str, base: Option<&str>) -> Result<SparqlParser> {
-    guard(text)?;
+fn parser(base: Option<&str>) -> Result<SparqlParser> {
     let unusable = |error| Error::usage(format!("the base is not an absolute IRI: {error}"));
     let parser = base.into_iter().try_fold(SparqlParser::new(), SparqlParser::with_base_iri).map_err(unusable)?;
-    ns::PREFIXES.iter().try_fold(parser, |parser, (prefix, iri)| parser.with_prefix(*prefix, *iri)).map_err(unusable)
+    let mut prefixes = ns::PREFIXES.iter().chain([&aliases::PREFIX]);
+    prefixes.try_fold(parser, |parser, (prefix, iri)| parser.with_prefix(*prefix, *iri)).map_err(unusable)
 }
 
 /// The parser says `error at LINE:COLUMN: expected ...`, and lists dozens of tokens.
@@ -67,70 +88,6 @@ fn explain(error: &SparqlSyntaxError, text: &str, noun: &str) -> Error {
         (true, true) => error.with_help(expected),
         (true, false) => error,
     }
-}
-
-/// Refuses text that nests too deeply or is too long a chain, outside strings, IRIs, comments and blocks of data.
-fn guard(text: &str) -> Result<()> {
-    let (bytes, mut position) = (text.as_bytes(), 0);
-    let (mut depth, mut parts, mut data_from, mut awaits_data) = (0usize, 0, None, false);
-    let skip = |from: usize, is_inside: &dyn Fn(u8) -> bool| {
-        from + bytes[from..].iter().take_while(|b| is_inside(**b)).count()
-    };
-    while let Some(&byte) = bytes.get(position) {
-        let start = position;
-        position += 1;
-        match byte {
-            b'#' => position = skip(position, &|byte| byte != b'\n' && byte != b'\r'),
-            b'"' | b'\'' => {
-                let quote = &[byte; 3][..if bytes[start..].starts_with(&[byte; 3]) { 3 } else { 1 }];
-                position = start + quote.len();
-                while position < bytes.len() && !bytes[position..].starts_with(quote) {
-                    position += if bytes[position] == b'\\' { 2 } else { 1 };
-                }
-                position += quote.len();
-            }
-            b'<' => {
-                let end = skip(position, &|byte| byte > b' ' && !b"<>\"{}|^`".contains(&byte));
-                // `?a<((((...))))>?b` looks like an IRI too.
-                let is_plain = bytes[position..end].iter().filter(|byte| b"(!-+*/&".contains(byte)).count() < 100;
-                if bytes.get(end) == Some(&b'>') && is_plain {
-                    position = end + 1;
-                }
-            }
-            b'\\' => position += 1,
-            b'(' | b'[' | b'{' => {
-                depth += 1;
-                if byte == b'{' && std::mem::take(&mut awaits_data) {
-                    data_from.get_or_insert(depth);
-                }
-                parts += usize::from(data_from.is_none());
-            }
-            b')' | b']' | b'}' => {
-                data_from = data_from.filter(|from| *from < depth);
-                depth = depth.saturating_sub(1);
-            }
-            b'|' | b'&' | b'!' | b'+' | b'-' | b'*' | b'/' | b'.' | b';' => parts += usize::from(data_from.is_none()),
-            b'?' | b'$' | b':' => position = skip(position, &|byte| byte.is_ascii_alphanumeric() || byte == b'_'),
-            _ if byte.is_ascii_alphabetic() => {
-                position = skip(position, &|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-                let is_keyword = ["data", "values"].iter().any(|word| text[start..position].eq_ignore_ascii_case(word));
-                awaits_data = is_keyword && bytes.get(position) != Some(&b':');
-            }
-            _ => {}
-        }
-        let line = || text.as_bytes()[..start].iter().filter(|byte| **byte == b'\n').count() as u64 + 1;
-        if depth > limits::NESTING {
-            return Err(
-                Error::limit("the nesting of SPARQL", format_args!("{} levels", limits::NESTING)).at(line(), None)
-            );
-        }
-        if parts > limits::QUERY_PARTS {
-            return Err(Error::limit("the number of patterns and operators in SPARQL", limits::QUERY_PARTS)
-                .at(line(), None)
-                .with_help("a long list of alternatives fits in VALUES or IN"));
-        }
-    }
-    Ok(())
 }
 
 /// Whether a query's answer is a graph. This also finds any error in its syntax.
