@@ -98,7 +98,7 @@ pub fn run() -> ExitCode {
     if !matches!(command, Command::Serve(_)) {
         signals::watch();
     }
-    Session::run(global, explain, |session| command.run(session).inspect_err(|_| store::remove_unused_store()))
+    Session::run(global, explain, |session| signals::supervise(|| command.run(session)))
 }
 
 impl Command {

@@ -6,6 +6,7 @@ mod error;
 pub(crate) mod limits;
 mod log;
 pub(crate) mod ns;
+pub(crate) mod panics;
 
 pub(crate) use count::grouped;
 pub(crate) use description::{Description, Flat, Statement, Value};

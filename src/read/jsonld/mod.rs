@@ -8,7 +8,6 @@ mod pieces;
 mod terms;
 
 use std::iter::from_fn;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, OnceLock};
 
 use check::Checker;
@@ -20,7 +19,7 @@ use super::blank_nodes::BlankNodes;
 use super::repair::{excerpt, is_iri};
 use super::turtle::bad_base;
 use super::{Context, Document, Input, ReadOptions, Sink};
-use crate::model::{Error, Log, Result, limits};
+use crate::model::{Error, Log, Result, limits, panics};
 
 /// Stack for each level of nesting. oxjsonld recurses, with big frames where it is not optimised.
 const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 256 << 10 } else { 32 << 10 };
@@ -101,9 +100,9 @@ impl Reader<'_> {
 
 fn next_quad(parser: &mut SliceJsonLdParser<'_>, piece: &Piece) -> Option<Result<Quad>> {
     // oxjsonld goes on after some errors with its state unbalanced, and can then panic before it reports them.
-    match catch_unwind(AssertUnwindSafe(|| parser.next())) {
-        Ok(quad) => Some(quad?.map_err(|cause| syntax_error(&cause, piece))),
-        Err(_) => Some(Err(Error::syntax("malformed JSON-LD: the keywords of an object contradict one another"))),
+    match panics::contain(|| parser.next()) {
+        Some(quad) => Some(quad?.map_err(|cause| syntax_error(&cause, piece))),
+        None => Some(Err(Error::syntax("malformed JSON-LD: the keywords of an object contradict one another"))),
     }
 }
 

@@ -7,7 +7,7 @@ use calamine::{DataRef, ExcelDateTime, Reader, Xlsx, XlsxError};
 use super::cell::{self, Shown};
 use super::row::{Row, column_letters};
 use super::workbook::{Package, Visit, Workbook, damaged, height_error};
-use crate::model::{Diagnostic, Result, limits};
+use crate::model::{Diagnostic, Error, Result, limits};
 use crate::read::Context;
 
 /// The serial number of the day after 9999-12-31.
@@ -44,7 +44,7 @@ fn scan_sheet(
         cells => cells.map_err(damaged)?,
     };
     let (mut row, mut has_empty_cells) = (Row::default(), false);
-    while let Some((found, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+    while let Some((found, style)) = cells.next_cell_with_style_id().map_err(unreadable_cell)? {
         let (number, column) = (u64::from(found.get_position().0) + 1, found.get_position().1 as usize);
         if *found.get_value() == DataRef::Empty {
             has_empty_cells = true;
@@ -70,6 +70,16 @@ fn scan_sheet(
         visit(&row)?;
     }
     Ok(has_empty_cells)
+}
+
+fn unreadable_cell(cause: XlsxError) -> Error {
+    match cause {
+        XlsxError::RowNumberOverflow => height_error(),
+        XlsxError::ColumnNumberOverflow => {
+            Error::limit("the width of a table", format_args!("{} columns", limits::TABLE_COLUMNS))
+        }
+        cause => damaged(cause),
+    }
 }
 
 /// Scripts write formulas without their results. calamine gives a cell's formula or its style, not both at once.

@@ -141,8 +141,8 @@ impl Decoding<'_, '_> {
         if depth >= limits::NESTING {
             return Err(Error::limit("the nesting of XML entities", format_args!("{} levels", limits::NESTING)));
         }
-        // An empty entity costs time too.
-        let added = self.entities.added_bytes.get() + replacement.len().max(1);
+        // A short entity costs time too.
+        let added = self.entities.added_bytes.get() + replacement.len().max(16);
         self.entities.added_bytes.set(added);
         if added > limits::ENTITY_BYTES.saturating_add(self.held.total.saturating_mul(10)) {
             let most = format!("{} MiB beyond ten times the size of the file", limits::ENTITY_BYTES >> 20);
