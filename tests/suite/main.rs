@@ -1,9 +1,13 @@
 //! The tests that use dcstore from outside, as a command or as a library. They share one binary, as each costs a link.
 
 mod command;
+#[cfg(unix)]
+mod faults;
 mod flat_formats;
 mod harvesting;
 mod inputs;
+#[cfg(unix)]
+mod limits;
 mod manifest;
 mod oracle;
 mod provider;
