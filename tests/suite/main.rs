@@ -10,6 +10,7 @@ mod inputs;
 mod limits;
 mod manifest;
 mod oracle;
+mod profiles;
 mod provider;
 mod querying;
 mod rdf_readers;

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use encoding_rs::{Encoding, WINDOWS_1251, WINDOWS_1252};
 
+use crate::scheme::quoted;
+
 /// The characters that two code pages have for UTF-8's continuation bytes, 0x80 to 0xBF.
 static CONTINUATIONS: LazyLock<[Vec<char>; 2]> = LazyLock::new(|| {
     let bytes: Vec<u8> = (0x80..0xC0).collect();
@@ -20,18 +22,27 @@ pub(super) fn garbled(text: &str) -> Option<String> {
         if let Some((meant, end)) = misread_at(text, start, c) {
             run = (if run.1 == start { run.0 + 1 } else { 1 }, end);
             if is_telling(previous, &text[start..end], meant, run.0) {
-                return Some(format!("\"{}\" stands for \"{meant}\"", text[start..end].replace(char::is_control, "?")));
+                let is_unseen = meant.is_whitespace() || ['\u{ad}', '\u{200b}', '\u{feff}'].contains(&meant);
+                let meant = if is_unseen { format!("U+{:04X}", meant as u32) } else { format!("\"{meant}\"") };
+                let written = text[start..end].replace(char::is_control, "?");
+                return Some(format!("\"{written}\" stands for {meant}{}", after(&text[..start])));
             }
         } else if c == '\u{fffd}' {
-            return Some("it has U+FFFD, where a character was lost".into());
+            return Some(format!("U+FFFD stands for a lost character{}", after(&text[..start])));
         } else if ('\u{80}'..='\u{9f}').contains(&c) && c != '\u{85}' && start >= run.1 {
             let meant = CONTINUATIONS[0][c as usize - 0x80];
             let guess = if meant == c { String::new() } else { format!(", which in Windows-1252 is \"{meant}\"") };
-            return Some(format!("it has the control character U+{:04X}{guess}", c as u32));
+            return Some(format!("it has the control character U+{:04X}{}{guess}", c as u32, after(&text[..start])));
         }
         previous = c;
     }
     None
+}
+
+/// The words to search for, where a report will not show the text as far as the fault.
+fn after(before: &str) -> String {
+    let start = before.char_indices().rev().nth(20).filter(|_| before.len() > 50);
+    start.map(|(start, _)| format!(" after {}", quoted(&before[start..]))).unwrap_or_default()
 }
 
 /// The character whose UTF-8 bytes start here, if they were read one by one, and where they end.

@@ -15,7 +15,7 @@ pub(super) use values::{Graph, Item};
 
 use super::Profile;
 use super::rule::{Rule, Shape};
-use crate::model::{Level, Log};
+use crate::model::{Diagnostic, Level, Log};
 use crate::reason::Reasoner;
 
 /// What was checked.
@@ -105,6 +105,11 @@ impl<'c, 'a, 'p, G: Graph<'a>> Checker<'c, 'a, 'p, G> {
                 true => self.shape(0, items, 0, faults),
                 false => faults.push(Fault::new(Check::NoShape, Level::Note)),
             }
+        }
+        if is_record && !is_unclaimed && !is_shaped {
+            self.log.report("record-as-value", "", || {
+                Diagnostic::note("a record that is the value of a row with a valueShape is held to that shape only")
+            });
         }
         self.general(items, is_record, faults);
         is_shaped

@@ -56,6 +56,10 @@ impl Fault<'_, '_> {
         let name = self.property().map(|iri| profile.prefixes.compact(iri)).unwrap_or_default();
         let words = Words { fault: self, name: &name, profile, vocabulary };
         let (Some(shape), Some(rule)) = (self.shape, self.rule) else { return words.general() };
+        let is_ban = self.check == Check::Excluded || self.name() == "not-pattern";
+        if is_ban && !rule.label.is_empty() && !rule.note.is_empty() {
+            return (format!("{name} breaks the rule {}", quoted(&rule.label)), rule.note.clone());
+        }
         let (message, remedy) = words.under(shape, rule);
         let note = rule.note.split_whitespace().collect::<Vec<_>>().join(" ");
         (message, if note.is_empty() { remedy } else { format!("{remedy}. {note}") })
@@ -110,15 +114,15 @@ impl Words<'_> {
             ),
             Check::SchemeUnknown => (
                 format!("the scheme {} of {name} is not known", self.token(scheme)),
-                "Correct its name, or declare it with `dcstore vocab add`".into(),
+                "Correct its name, or declare it in a vocabulary file".into(),
             ),
             Check::TermUnknown => (
                 format!("{name} is not a known property"),
-                format!("Correct its name{}, or declare it with `dcstore vocab add`", hint()),
+                format!("Correct its name{}, or declare it in a vocabulary file", hint()),
             ),
             Check::RefinementUnknown => (
                 format!("{name} is not a known refinement"),
-                format!("Others will read it as {}; declare it with `dcstore vocab add` if it is meant", parent()),
+                format!("Others will read it as {}; declare it in a vocabulary file if it is meant", parent()),
             ),
             Check::TermObsolete if parent().is_empty() => (format!("{name} is obsolete"), "Use a current term".into()),
             Check::TermObsolete => (format!("{name} is obsolete"), format!("Use {}", parent())),
@@ -141,14 +145,12 @@ impl Words<'_> {
                 format!("{name} is missing"),
                 format!("Add the type {}", self.compact(rule.classes.iter().map(String::as_str))),
             ),
-            (Check::Missing, _) => (format!("{name} is missing"), "Add it".into()),
+            (Check::Missing, _) => (format!("{name} is missing"), format!("Give each record a {name}")),
             (Check::OneOf, _) => {
                 let members = shape.group(&rule.one_of).map(|(_, member)| member.property.as_str());
                 (format!("{} is needed, and all are missing", self.compact(members)), "Add one of them".into())
             }
-            (Check::Excluded, _) => {
-                (format!("{name} is used, against the profile's advice"), "Use another property".into())
-            }
+            (Check::Excluded, _) => (format!("{name} is not to be used"), "Use another property".into()),
             (Check::Repeated, _) => {
                 let (within, each) = match rule.repeats {
                     Repeats::PerScheme => (" in one scheme", " for each scheme"),
@@ -205,7 +207,7 @@ fn broken(constraint: &Constraint) -> (String, &'static str) {
             (format!("does not start with {}", either(stems.iter().cloned())), "Use an IRI from that vocabulary")
         }
         Constraint::Pattern(pattern) => (format!("does not match the pattern {pattern}"), correct),
-        Constraint::NotPattern(_) => ("has a form that is advised against".into(), correct),
+        Constraint::NotPattern(pattern) => (format!("matches the forbidden pattern {pattern}"), correct),
         Constraint::LanguageTag(tags) => {
             (format!("is not in the language {}", either(tags.iter().cloned())), "Give the text one of those tags")
         }

@@ -27,6 +27,8 @@ struct Fragment<'a> {
     /// What the readers logged, worst first.
     messages: Vec<(Diagnostic, u64)>,
     link: Link<'a>,
+    /// The folder that all the files are in, which their names leave out.
+    folder: &'a str,
 }
 
 #[derive(Template)]
@@ -64,7 +66,15 @@ pub(crate) fn quality_fragment(
 }
 
 fn fragment(report: &Report, messages: Vec<(Diagnostic, u64)>, link: Link<'_>) -> Result<String> {
-    rendered(&Fragment { report, figures: report.figures.as_ref().unwrap_or(&Figures::default()), messages, link })
+    let files = report.rules.iter().flat_map(|group| {
+        let of_examples = group.examples.iter().filter_map(|example| example.file.as_deref());
+        group.files.iter().map(|file| file.value.as_str()).chain(of_examples)
+    });
+    let first = files.clone().next().filter(|name| !name.starts_with("http")).unwrap_or_default();
+    let mut folders = first.rmatch_indices('/').map(|(end, _)| &first[..=end]);
+    let folder = folders.find(|folder| files.clone().all(|file| file.starts_with(folder))).unwrap_or_default();
+    let figures = report.figures.as_ref();
+    rendered(&Fragment { report, figures: figures.unwrap_or(&Figures::default()), messages, link, folder })
 }
 
 fn rendered(template: &impl Template) -> Result<String> {
@@ -87,7 +97,6 @@ impl Bar {
 }
 
 // A template passes its arguments by reference.
-#[allow(clippy::trivially_copy_pass_by_ref)]
 impl Fragment<'_> {
     fn bar(&self, part: &u64, whole: &u64) -> Bar {
         Bar::new(*part, *whole)
@@ -116,6 +125,10 @@ impl Fragment<'_> {
         self.report.rules.iter().filter(|group| self.report.is_never_used(group)).collect()
     }
 
+    fn short(&self, file: &str) -> String {
+        file.strip_prefix(self.folder).unwrap_or(file).to_owned()
+    }
+
     fn address(&self, example: &Example) -> Option<String> {
         example.record.as_deref().and_then(self.link)
     }
@@ -131,7 +144,12 @@ impl Fragment<'_> {
     /// The values worth a chart: where none is repeated, none is commonest.
     fn repeated<'e>(&self, element: &'e Element) -> Vec<(&'e Counted, Bar)> {
         let most = element.commonest.first().map_or(0, |value| value.count);
-        element.commonest.iter().filter(|_| most > 1).map(|value| (value, Bar::new(value.count, most))).collect()
+        element
+            .commonest
+            .iter()
+            .filter(|value| value.count > 1)
+            .map(|value| (value, Bar::new(value.count, most)))
+            .collect()
     }
 
     fn is_approximate(&self) -> bool {

@@ -8,8 +8,8 @@ use crate::profile::figures::{Figures, Use};
 use crate::profile::findings::{Example, Group};
 
 /// Groups that are shown with examples and a remedy, and groups that are shown at all.
-const DETAILED: usize = 6;
-const LISTED: usize = 20;
+const DETAILED: usize = 5;
+const LISTED: usize = 14;
 const EXAMPLES: usize = 2;
 const VALUES: usize = 3;
 const WIDTH: usize = 116;
@@ -31,8 +31,14 @@ fn groups(report: &Report, detailed: usize) -> Vec<String> {
             if shown <= LISTED {
                 lines.push(format!("{level}: {} ({}) [{}]", group.message, extent(group, report), group.rule));
             }
-            if shown <= detailed && (level > Level::Note || report.rules[0].level == Level::Note) {
-                lines.extend(group.examples.iter().take(EXAMPLES).map(example));
+            if shown <= detailed {
+                lines.extend(
+                    group
+                        .examples
+                        .iter()
+                        .take(if group.is_absence && group.records > 2 { 1 } else { EXAMPLES })
+                        .map(example),
+                );
                 lines.extend(wrapped("  help:", group.remedy.split(' ')));
             }
         }
@@ -46,7 +52,7 @@ fn groups(report: &Report, detailed: usize) -> Vec<String> {
         ));
     }
     if shown > LISTED {
-        lines.push(format!("and {} more; --report html or csv has them all", counted((shown - LISTED) as u64, "rule")));
+        lines.push(format!("and {}; --report html or csv has them all", counted((shown - LISTED) as u64, "more rule")));
     }
     lines.extend((!lines.is_empty()).then(String::new));
     let totals = &report.totals;

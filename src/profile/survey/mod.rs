@@ -194,7 +194,7 @@ impl<'p> Pass<'p, '_> {
             let record = if let Shape::Iri(iri) = nodes.shape(subject) { Some(iri.as_str()) } else { None };
             let is_record = walk.is_record(&statements);
             let items = checker.items(statements.into_iter().map(|[p, value]| (nodes.facts(p, reasoner), value)));
-            let is_unclaimed = !claimed.contains(id::number(subject));
+            let is_unclaimed = records.is_some() || !claimed.contains(id::number(subject));
             self.resource(&mut checker, &items, is_record, is_unclaimed, Site { record, file: file.as_deref(), line })
         })
     }

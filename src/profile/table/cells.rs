@@ -128,12 +128,19 @@ impl<'a> Cells<'a> {
         self.prefixes.expand(name).map_err(|cause| self.error(column, cause).with_help(Prefixes::HELP))
     }
 
-    /// A name with no prefix, such as `title` or `dc.date.issued`, is read as it would be in a record.
+    /// A name with no prefix, such as `title` or `dc.date.issued`, is read as it would be in a record, and so is
+    /// `:status`, as DCTAP's own examples have it.
     fn property(&self) -> Result<String> {
         let (name, vocabulary) = (self.get(Column::PropertyId), self.context.vocabulary);
         let known = (!name.contains([':', '/', '@'])).then(|| vocabulary.property_named(name)).flatten();
         let iri = match known.filter(|property| property.warning.is_none()) {
             Some(property) => property.iri.into_string(),
+            None if name.len() > 1 && name.starts_with(':') && self.prefixes.expand(":").is_err() => {
+                let field = vocabulary.field(&name[1..]).iri.into_string();
+                let cause = format!("the prefix \":\" is not declared, so {name} is read as {}", ns::compact(&field));
+                self.warn("profile-prefix-guessed", Column::PropertyId, cause);
+                field
+            }
             None => self.iri(Column::PropertyId, name)?,
         };
         if vocabulary.is_undefined(&iri) {

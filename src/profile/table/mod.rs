@@ -12,7 +12,7 @@ pub(crate) use prefixes::Prefixes;
 
 use super::Profile;
 use super::constraint::entries;
-use super::rule::Shape;
+use super::rule::{Obligation, Shape};
 use crate::Format;
 use crate::model::{Diagnostic, Error, Log, Result, limits};
 use crate::read::table::{IsHeader, Row, read_rows};
@@ -29,7 +29,8 @@ pub(super) fn read(table: &Input, prefixes: Prefixes, vocabulary: &Vocabulary, l
         let (columns, body) = Columns::find(&rows, context)?;
         let body: Vec<_> =
             body.iter().map(|row| Cells::new(row, &columns, &prefixes, context)).collect::<Result<_>>()?;
-        let shapes = shapes(&body)?;
+        let mut shapes = shapes(&body)?;
+        shapes.iter_mut().for_each(oblige_groups);
         warn_of_idle_shapes(&shapes, context);
         Ok(Profile { name: context.origin.name.clone(), shapes, prefixes })
     })
@@ -106,6 +107,16 @@ fn shapes(body: &[Cells<'_>]) -> Result<Vec<Shape>> {
         shapes[shape].rules[rule].shapes = found.collect::<Result<_>>()?;
     }
     Ok(shapes)
+}
+
+/// To ask for one of several properties is to require it, unless one of their rows says how strongly.
+fn oblige_groups(shape: &mut Shape) {
+    for index in 0..shape.rules.len() {
+        let rule = &shape.rules[index];
+        if !rule.one_of.is_empty() && rule.obligation == Obligation::Optional && shape.leads_group(rule) {
+            shape.rules[index].obligation = Obligation::Mandatory;
+        }
+    }
 }
 
 fn warn_of_idle_shapes(shapes: &[Shape], context: &Context<'_>) {

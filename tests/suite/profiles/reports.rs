@@ -1,0 +1,153 @@
+//! The commands `validate` and `stats`, and what they write.
+
+use serde_json::{Value, json};
+
+use crate::command::Scratch;
+
+const RECORDS: &str = "id,dc.title,dc.creator,dc.identifier,dc.date.issued,dc.language\n\
+    urn:x:1,One,Ann,1,1999,en\nurn:x:2,Two,,2,04/05/05,English\nurn:x:3,=Three,Ann,3,2001-02,en\n";
+const PROFILE: &str = "propertyID,obligation,valueConstraint,valueConstraintType,severity\n\
+    dc:creator,M,,,\ndc:title,,^[A-Z],pattern,Warning\n";
+
+fn scratch() -> Scratch {
+    let scratch = Scratch::new();
+    scratch.file("a.csv", RECORDS).file("p.csv", PROFILE);
+    scratch
+}
+
+fn parsed(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+#[test]
+fn errors_exit_1_and_warnings_only_under_strict() {
+    let scratch = scratch();
+    scratch.file("b.csv", "dc.title,dc.creator\nlower,Ann\n").file("cut.xml", "<metadata><dc:title");
+    scratch.run(&["validate", "a.csv", "--profile", "p.csv"]).exits(1);
+    scratch.run(&["validate", "b.csv", "--profile", "p.csv"]).exits(0);
+    scratch.run(&["validate", "b.csv", "--profile", "p.csv", "--strict"]).exits(1);
+    scratch.run(&["validate", "a.csv", "--strict"]).exits(0);
+    scratch.run(&["validate", "cut.xml", "-o", "report.html"]).exits(2);
+    scratch.run(&["validate"]).exits(2);
+    assert!(!scratch.path("report.html").exists() && !scratch.path("dcstore.db").exists());
+}
+
+#[test]
+fn json_and_csv_list_every_finding_with_its_place() {
+    let scratch = scratch();
+    let report = parsed(&scratch.run(&["validate", "a.csv", "--profile", "p.csv", "--report", "json"]).exits(1).stdout);
+    let missing = json!({"level": "error", "rule": "mandatory", "property": "dc:creator", "record": "urn:x:2", "file": "a.csv",
+        "line": 3, "value": null, "message": "dc:creator is missing", "remedy": "Give each record a dc:creator", "row": 2});
+    assert_eq!((&report["findings"][0], &report["findings"][1]["value"]), (&missing, &json!("=Three")));
+    assert_eq!([&report["records"], &report["errors"], &report["warnings"]], [3, 1, 1]);
+    scratch.run(&["validate", "a.csv", "--profile", "p.csv", "-o", "out.csv"]).exits(1).says("1 with errors");
+    let table = scratch.read("out.csv");
+    assert!(table.lines().nth(2).unwrap().starts_with("warning,pattern,dc:title,urn:x:3,a.csv,4,'=Three,"), "{table}");
+}
+
+#[test]
+fn a_record_keeps_its_file_and_line_when_it_waits_for_others() {
+    let scratch = scratch();
+    scratch.file("linked.csv", "shapeID,propertyID,mandatory,valueShape\nwork,dc:creator,TRUE,\n,dc:relation,,work\n");
+    scratch.file("in/b c.nq", "<urn:x:9> <http://purl.org/dc/elements/1.1/title> \"T\" <urn:x:graph> .\n");
+    let ran = scratch.run(&["validate", "a.csv", "in", "--profile", "linked.csv", "--report", "json"]).exits(1);
+    let report = parsed(&ran.stdout);
+    let places: Vec<_> =
+        report["findings"].as_array().unwrap().iter().map(|it| json!([it["file"], it["line"]])).collect();
+    assert_eq!((json!(places), &report["statements"]), (json!([["a.csv", 3], ["in/b c.nq", null]]), &json!(15)));
+}
+
+#[test]
+fn the_text_report_is_one_screen_with_the_worst_first() {
+    let scratch = Scratch::new();
+    let rows = (0..500).map(|n| format!("{},{n}/5/05,Place {n},x{n}\n", if n == 400 { "" } else { "T" }));
+    scratch.file("a.csv", format!("dc.title,dc.date,dc.coverage,dc.language\n{}", rows.collect::<String>()));
+    let report = scratch.run(&["validate", "a.csv", "--profile", "dc-lib"]).exits(1).stdout;
+    assert!(
+        report.starts_with("error: dc:title or dc:identifier is needed") && report.contains("a.csv:402 "),
+        "{report}"
+    );
+    assert!(report.lines().count() <= 40, "{report}");
+    assert!(report.ends_with("500 records against dc-lib: 1 with errors, 499 with only warnings, 0 with neither\n"));
+}
+
+#[test]
+fn a_part_of_the_store_is_chosen_by_source_or_by_pattern() {
+    let scratch = scratch();
+    scratch.file("b.csv", "dc.title\nFour\n");
+    scratch.ok(&["load", "a.csv", "--source", "first"]);
+    scratch.ok(&["load", "b.csv", "--source", "second"]);
+    let counts = |part: &[&str]| {
+        let report =
+            parsed(&scratch.run(&[&["validate", "--profile", "p.csv", "--report", "json"], part].concat()).stdout);
+        json!([report["records"], report["errors"], report["findings"][0]["file"]])
+    };
+    assert_eq!(counts(&[]), json!([4, 2, "first"]));
+    assert_eq!(counts(&["--source", "second"]), json!([1, 1, "second"]));
+    assert_eq!(counts(&["--where", "?record dc:date '1999'"]), json!([1, 0, null]));
+}
+
+#[test]
+fn stats_gives_the_same_figures_for_files_and_for_the_store() {
+    let scratch = scratch();
+    scratch.ok(&["load", "a.csv"]);
+    let (store, files) =
+        (parsed(&scratch.ok(&["stats", "--json"])), parsed(&scratch.ok(&["stats", "a.csv", "--report", "json"])));
+    for figures in [&store, &files] {
+        assert_eq!([&figures["records"], &figures["statements"], &figures["sources"]], [3, 14, 1]);
+        let [creator, date] = [1, 6].map(|element| &figures["elements"][element]);
+        assert_eq!(
+            (&creator["records"], &creator["commonest"]),
+            (&json!(2), &json!([{"value": "Ann", "count": 2, "exact": true}]))
+        );
+        assert_eq!(date["stated_as"], json!([{"property": "dcterms:issued", "records": 3, "values": 3}]));
+        for (figure, other) in [(&figures["well_formed"][0], "04/05/05"), (&figures["well_formed"][1], "English")] {
+            assert_eq!(
+                json!([figure["values"], figure["well_formed"], figure["commonest_others"][0]["value"]]),
+                json!([3, 2, other])
+            );
+        }
+    }
+    assert!(store["bytes"].as_u64().unwrap() > 0);
+    let text = scratch.ok(&["stats"]);
+    assert!(
+        text.starts_with("records     3\nstatements  14\nsources     1\non disk ")
+            && text.contains("dates: 2 of 3 well formed"),
+        "{text}"
+    );
+}
+
+#[test]
+fn a_count_among_very_many_values_is_exact_or_says_that_it_is_not() {
+    let scratch = Scratch::new();
+    let row = |n| {
+        let rare: Vec<_> = (0..100).map(|k| format!("{n}.{k}")).collect();
+        format!("early||{}{}\n", rare.join("||"), if n == 0 || n >= 100 { "||late" } else { "" })
+    };
+    scratch.file("a.csv", format!("dc.subject\n{}", (0..120).map(row).collect::<String>()));
+    let subject = &parsed(&scratch.ok(&["stats", "a.csv", "--json"]))["elements"][2];
+    assert_eq!(subject["commonest"][0], json!({"value": "early", "count": 120, "exact": true}));
+    assert_eq!(subject["commonest"][1], json!({"value": "late", "count": 20, "exact": false}));
+    assert_eq!((&subject["distinct"], &subject["values"]), (&Value::Null, &json!(12_141)));
+}
+
+#[test]
+fn the_page_needs_nothing_else_and_escapes_the_records() {
+    let scratch = Scratch::new();
+    let attack = "\"<script>alert('\"\"')</script>\"";
+    scratch.file(
+        "<b>.csv",
+        format!("id,dc.title,dc.date\njavascript:alert(1),{attack},{attack}\nurn:x:2,{attack},1999\n"),
+    );
+    scratch.ok(&["validate", "<b>.csv", "-o", "report.html"]);
+    let page = scratch.read("report.html");
+    assert!(
+        page.contains("&#60;script&#62;")
+            && page.contains("Records with each element")
+            && page.contains("1 of 2 values"),
+        "{page}"
+    );
+    for foreign in ["<script", "<b>.csv", "href=", "src=", "url(", " style="] {
+        assert!(!page.contains(foreign), "{foreign}");
+    }
+}
