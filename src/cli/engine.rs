@@ -21,8 +21,8 @@ pub(super) struct Flags {
     /// The engine's Graph Store Protocol endpoint, which makes loading quicker
     #[arg(long, global = true, env = "DCSTORE_GRAPH_STORE_URL", hide_env_values = true, value_name = "URL")]
     graph_store_url: Option<String>,
-    /// A file with the engine's `user = ` and `password = `, or its `token = `; or set DCSTORE_USER and
-    /// DCSTORE_PASSWORD, or DCSTORE_TOKEN
+    /// A file with the engine's `user = ` and `password = `, or its `token = `; or set DCSTORE_ENGINE_USER and
+    /// DCSTORE_ENGINE_PASSWORD, or DCSTORE_ENGINE_TOKEN
     #[arg(long, global = true, env = "DCSTORE_CREDENTIALS", hide_env_values = true, value_name = "FILE")]
     credentials: Option<PathBuf>,
 }
@@ -51,7 +51,7 @@ impl Flags {
     pub(super) fn options(&self) -> Result<RemoteOptions> {
         let settings = match &self.credentials {
             Some(path) => read(path)?,
-            None => KEYS.into_iter().filter_map(|key| Some((key, variable(key)?))).collect(),
+            None => KEYS.into_iter().filter_map(|key| Some((key, variable(&format!("engine_{key}"))?))).collect(),
         };
         let url = |url: &Option<String>| url.clone().filter(|url| !url.is_empty());
         let (update_url, graph_store_url) = (url(&self.update_url), url(&self.graph_store_url));
@@ -61,8 +61,9 @@ impl Flags {
             credentials: credentials(&settings)?,
             ..RemoteOptions::default()
         };
-        if let Some(retries) = variable("retries") {
-            options.retries = retries.parse().map_err(|_| Error::usage("DCSTORE_RETRIES is not a whole number"))?;
+        if let Some(retries) = variable("engine_retries") {
+            options.retries =
+                retries.parse().map_err(|_| Error::usage("DCSTORE_ENGINE_RETRIES is not a whole number"))?;
         }
         Ok(options)
     }

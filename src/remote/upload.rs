@@ -2,6 +2,7 @@
 //!
 //! A blank node's label means something only within one request, so all that blank nodes tie together goes in one.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::mpsc::{SyncSender, sync_channel};
 use std::sync::{Mutex, PoisonError};
@@ -19,6 +20,8 @@ use crate::store::id::{self, Id, Numbers};
 use crate::store::{Reader, Scan};
 
 const PARALLEL: usize = 4;
+/// An IRI of more bytes is read back.
+pub(super) const LONG_IRI: usize = 1000;
 /// A merge deletes a record's blank nodes level by level, down to this depth.
 const MERGED_DEPTH: usize = 4;
 
@@ -61,6 +64,7 @@ pub(super) struct Batch {
     pub sent: u64,
     /// Those with a datatype, of which an engine may take two for one.
     pub typed: u64,
+    pub long_iris: BTreeSet<String>,
 }
 
 impl Batch {
@@ -73,9 +77,16 @@ impl Batch {
         (self.waiting, self.sent) = (self.waiting + 1, self.sent + 1);
     }
 
-    fn add(&mut self, subject: &str, statements: &[Statement]) {
+    fn add(&mut self, subject: TermRef<'_>, statements: &[Statement]) {
         for (property, value) in statements.iter().filter_map(|it| Some((&it.property, term_of(&it.value)?))) {
             self.typed += u64::from(is_typed(value));
+            for term in [subject, value] {
+                if let TermRef::NamedNode(iri) = term
+                    && iri.as_str().len() > LONG_IRI
+                {
+                    self.long_iris.insert(iri.as_str().to_owned());
+                }
+            }
             self.line(format_args!("{subject} {property} {value} .\n"));
         }
     }
@@ -179,12 +190,11 @@ impl<'v, 't> Views<'v, 't> {
         let statement =
             |property: NamedNodeRef<'_>, value| Statement::new(property, value_of(reader.term(value).as_ref()));
         let statements: Vec<_> = rows.iter().map(|(facts, value)| statement(facts.iri.as_ref(), *value)).collect();
-        let (name, plain) =
-            (reader.term(subject).to_string(), reasoner.simplify(&self.nodes, None, &rows, &self.unread));
-        stated.iter_mut().for_each(|batch| batch.add(&name, &statements));
-        simple.iter_mut().for_each(|batch| batch.add(&name, &plain));
+        let (name, plain) = (reader.term(subject), reasoner.simplify(&self.nodes, None, &rows, &self.unread));
+        stated.iter_mut().for_each(|batch| batch.add(name.as_ref(), &statements));
+        simple.iter_mut().for_each(|batch| batch.add(name.as_ref(), &plain));
         if let Some(batch) = entailed {
-            batch.add(&name, &inferred(reasoner, statements));
+            batch.add(name.as_ref(), &inferred(reasoner, statements));
         }
         !plain.is_empty()
     }

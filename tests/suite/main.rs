@@ -1,6 +1,7 @@
 //! The tests that use dcstore from outside, as a command or as a library. They share one binary, as each costs a link.
 
 mod command;
+mod engines;
 #[cfg(unix)]
 mod faults;
 mod flat_formats;

@@ -8,6 +8,7 @@ mod labels;
 mod merge;
 mod refresh;
 mod stage;
+mod verify;
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -1,21 +1,16 @@
-//! Writes the sources of a local store to new graphs, and verifies that the engine has kept them as they are.
+//! Writes the sources of a local store to new graphs, where no reader looks yet.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use oxrdf::Term;
-use rustc_hash::FxHashSet;
-
 use super::{Change, Staged, Work};
-use crate::model::{Diagnostic, Error, ErrorKind, Result, ns};
+use crate::model::{Error, ErrorKind, Result, ns};
 use crate::reason::{Reasoner, ViewOptions};
 use crate::remote::catalogue::{CATALOGUE, Catalogue, Entry, GRAPHS, Merging, OF, registered, token};
-use crate::remote::engine::{GRAPHS_AT_ONCE, Select, listed};
 use crate::remote::fetch::Fetch;
 use crate::remote::local::{self, CONTEXT};
 use crate::remote::survey::{Rules, Survey, looks_into};
-use crate::remote::upload::{Batch, Views, is_typed, sending};
+use crate::remote::upload::{Batch, Views, sending};
 use crate::sparql::reasoner_for;
-use crate::store::id::{self, Id};
 use crate::store::{Database, Reader};
 
 impl Change<'_> {
@@ -55,9 +50,9 @@ impl Change<'_> {
             let mut rewrites = false;
             for (graph, source) in local::sources(&reader) {
                 let Some(Staged { entry, .. }) = staged.get(source) else { continue };
-                if batches.iter().any(|batch| batch.graph == entry.stated && batch.typed > 0) {
-                    rewrites |= self.report_rewritten(&reader, graph, entry)?;
-                }
+                let Some(batch) = batches.iter().find(|batch| batch.graph == entry.stated) else { continue };
+                rewrites |= batch.typed > 0 && self.report_rewritten(&reader, graph, entry)?;
+                self.report_shortened(&batch.long_iris, entry)?;
             }
             self.verify(&batches, rewrites)
         })?;
@@ -152,65 +147,5 @@ impl Change<'_> {
         }
         let message = format!("the engine has a graph <{source}> that dcstore did not write, and will not replace");
         Err(self.engine.error(ErrorKind::Usage, message).with_help("choose another name with --source"))
-    }
-
-    /// Engines keep numbers, truth values and dates by value. Reading them back shows exactly which have changed.
-    fn report_rewritten(&self, reader: &Reader<'_>, graph: Id, entry: &Entry) -> Result<bool> {
-        // No engine knows the encoding schemes.
-        let is_known =
-            |tag: &str| ![ns::DCTERMS, ns::DS].iter().any(|ours| tag.get(1..).is_some_and(|it| it.starts_with(ours)));
-        let tags =
-            reader.tags().iter().zip(id::FIRST_LISTED..).filter(|(tag, _)| !tag.starts_with('@') && is_known(tag));
-        let (tags, mut missing): (Vec<_>, _) = (tags.map(|(_, tag)| tag).collect(), FxHashSet::default());
-        let mut properties: Vec<_> = tags.iter().flat_map(|tag| reader.properties_with(*tag)).collect();
-        properties.sort_unstable();
-        properties.dedup();
-        let mut pos = reader.pos();
-        for property in properties {
-            let mut values: FxHashSet<_> = pos
-                .with_prefix([property])
-                .filter(|row| row[3] == graph && tags.contains(&id::tag(row[1])))
-                .map(|row| row[1])
-                .collect();
-            if values.is_empty() {
-                continue;
-            }
-            let pattern = format!("GRAPH <{}> {{ ?s <{}> ?o }}", entry.stated, reader.text(property));
-            self.engine.select(
-                &Select { columns: &["o"], projection: None, dataset: "", pattern: &pattern },
-                &mut |row| {
-                    let kept = row.iter().flatten().map(Term::as_ref).filter(|value| is_typed(*value));
-                    kept.filter_map(|value| reader.find(value)).for_each(|value| drop(values.remove(&value)));
-                    Ok(())
-                },
-            )?;
-            missing.extend(values);
-        }
-        let mut missing = Vec::from_iter(missing);
-        missing.sort_unstable();
-        for literal in missing.iter().map(|value| reader.literal(*value)) {
-            self.log.report("value-rewritten", literal.datatype().as_str(), || {
-                let (text, datatype) = (literal.value(), ns::compact(literal.datatype().as_str()));
-                Diagnostic::warning(format!("the engine does not give {text:?}^^{datatype} back as it was written"))
-                    .at(&entry.name(), None)
-                    .with_help("engines keep such a literal by its value; a plain string keeps its exact text")
-            });
-        }
-        Ok(!missing.is_empty())
-    }
-
-    /// A batch may have been dropped, or taken twice when its answer was lost.
-    fn verify(&self, batches: &[Batch], rewrites: bool) -> Result<()> {
-        for batches in batches.chunks(GRAPHS_AT_ONCE) {
-            let counts = self.engine.counts(&listed("FROM NAMED ", batches.iter().map(|it| &it.graph)), "*", "")?;
-            for Batch { graph, sent, typed, .. } in batches {
-                let kept = counts.get(graph).copied().unwrap_or(0);
-                if kept > *sent || kept + if rewrites { *typed } else { 0 } < *sent {
-                    let message = format!("{sent} statements were sent to <{graph}>, but the engine has {kept}");
-                    return Err(self.engine.error(ErrorKind::Remote, message));
-                }
-            }
-        }
-        Ok(())
     }
 }

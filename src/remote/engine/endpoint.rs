@@ -157,7 +157,8 @@ impl Endpoint {
         }
         if matches!(status.as_u16(), 401 | 403) {
             let cause = if self.credentials.is_some() { "refused the credentials" } else { "wants credentials" };
-            let help = "set DCSTORE_USER and DCSTORE_PASSWORD, or DCSTORE_TOKEN, or pass --credentials FILE";
+            let help = "pass --credentials FILE, or set DCSTORE_ENGINE_USER and DCSTORE_ENGINE_PASSWORD, \
+                or DCSTORE_ENGINE_TOKEN";
             return self.error(format!("the engine {cause} ({status})")).with_help(help).into();
         }
         let mut body = Vec::new();

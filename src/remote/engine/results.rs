@@ -5,6 +5,7 @@
 use std::fmt::{self, Write};
 use std::io::{BufReader, Read};
 
+use oxrdf::vocab::xsd;
 use oxrdf::{BlankNode, Literal, NamedNode, Term};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
@@ -47,6 +48,10 @@ impl Cell {
                 BlankNode::new_unchecked(label).into()
             }
             (_, Some(tag), _) => Literal::new_language_tagged_literal_unchecked(self.value, tag.to_lowercase()).into(),
+            // Virtuoso writes every truth value as a digit.
+            (_, _, Some(datatype)) if xsd::BOOLEAN == *datatype && matches!(&*self.value, "0" | "1") => {
+                Literal::from(self.value == "1").into()
+            }
             (_, _, Some(datatype)) => Literal::new_typed_literal(self.value, NamedNode::new_unchecked(datatype)).into(),
             _ => Literal::new_simple_literal(self.value).into(),
         }

@@ -86,8 +86,9 @@ impl<'a> Asking<'a> {
         if let Some(entry) = used.iter().find(|entry| !rules.hold_for(entry, view, self.catalogue)) {
             return Err(self.outdated(&format!("the source {}", entry.name())));
         }
-        let has_vocabulary = view == View::Inferred && self.graphs[0].is_none();
-        if has_vocabulary && properties.is_none_or(|wanted| wanted.iter().any(|it| rules.vocabulary_may_give(it))) {
+        if view == View::Inferred
+            && properties.is_none_or(|wanted| wanted.iter().any(|it| rules.vocabulary_may_give(it)))
+        {
             let digest = rules.vocabulary_graph().1;
             let graph = self.catalogue.vocabularies.iter().find(|(_, known)| **known == digest);
             default.push(graph.ok_or_else(|| self.outdated("the vocabulary"))?.0.clone());

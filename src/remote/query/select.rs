@@ -146,6 +146,11 @@ impl Printer<'_> {
             }
             _ => String::new(),
         };
-        Ok(format!("{name}({}{}{separator})", if *distinct { "DISTINCT " } else { "" }, self.expression(expr)?))
+        let mut value = self.expression(expr)?;
+        // Virtuoso counts an unbound variable of a subquery that has VALUES and OPTIONAL, unless it is made to look.
+        if *name == AggregateFunction::Count && !distinct && value.starts_with('?') {
+            value = format!("COALESCE({value})");
+        }
+        Ok(format!("{name}({}{value}{separator})", if *distinct { "DISTINCT " } else { "" }))
     }
 }

@@ -1,0 +1,139 @@
+//! Engines that die, and writers that meet.
+
+use std::process::Stdio;
+
+use super::mock::{Mock, forward};
+use super::servers::{Kind, Server};
+use super::{User, records};
+use crate::command::Ran;
+
+const TITLES: &str = "SELECT ?t (COUNT(*) AS ?n) { ?r dc:title ?t } GROUP BY ?t";
+
+fn dies_during_a_load(kind: Kind) {
+    let mut server = Server::start(kind);
+    let user = server.user();
+    user.load("many", &records(10, "Old"));
+    let (file, graphs) = (user.turtle("many", &records(12_000, "New")), server.registered());
+    let args = ["load", &file, "--source", "many"];
+    let mut load = user.command(&args).stderr(Stdio::piped()).spawn().unwrap();
+    while server.count("GRAPH ?g { <http://example.org/r0> ?p 'New' }") == 0 {
+        assert!(load.try_wait().unwrap().is_none());
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    server.kill();
+    Ran::from(load.wait_with_output().unwrap()).exits(2).says(&server.origin()).says("the sources are as they were");
+    server.resume();
+    for view in ["stated", "inferred", "simple"] {
+        assert_eq!(user.rows(view, TITLES), ["Old,10"]);
+    }
+    user.ok(&args);
+    server.kill();
+    server.resume();
+    assert_eq!(user.sources(), ["many 12000 48000"]);
+    assert_eq!(user.rows("simple", TITLES), ["New,12000"]);
+    assert_eq!(server.registered(), graphs, "what the first load staged is gone");
+}
+
+/// Each source has a label that the next one needs.
+fn loads_at_once(kind: Kind) {
+    let server = Server::start(kind);
+    std::thread::scope(|scope| {
+        for n in 0..4 {
+            let (user, own) = (server.user(), records(200, "T").replace(":r", &format!(":s{n}r")));
+            let turtle = format!("{own} :agent{n} rdfs:label 'A{n}' . :book{n} dc:creator :agent{} .", (n + 1) % 4);
+            scope.spawn(move || {
+                user.command(&["load", &user.turtle("a", &turtle), "--source", &format!("s{n}")])
+                    .env_remove("DCSTORE_ENGINE_RETRIES")
+                    .output()
+                    .map(Ran::from)
+                    .unwrap()
+                    .exits(0)
+            });
+        }
+    });
+    let user = server.user();
+    assert_eq!(user.sources(), ["s0 201 802", "s1 201 802", "s2 201 802", "s3 201 802"]);
+    user.ok(&["refresh"]);
+    assert_eq!(
+        user.rows("simple", "SELECT ?r ?c { ?r dc:creator ?c }"),
+        [":book0,A1", ":book1,A2", ":book2,A3", ":book3,A0"]
+    );
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn oxigraph_dies_during_a_load() {
+    dies_during_a_load(Kind::Oxigraph);
+}
+
+#[test]
+#[ignore = "needs virtuoso-t and isql-vt"]
+fn virtuoso_dies_during_a_load() {
+    dies_during_a_load(Kind::Virtuoso);
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn oxigraph_takes_several_loads_at_once() {
+    loads_at_once(Kind::Oxigraph);
+}
+
+#[test]
+#[ignore = "needs virtuoso-t and isql-vt"]
+fn virtuoso_takes_several_loads_at_once() {
+    loads_at_once(Kind::Virtuoso);
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn a_change_cut_off_after_any_write_is_whole_or_not_at_all() {
+    let server = Server::start(Kind::Oxigraph);
+    let user = server.user();
+    let state = |user: &User| ["stated", "inferred", "simple"].map(|view| user.rows(view, TITLES).join(" "));
+    for (flags, new) in [(&[][..], "New,2"), (&["--merge"], "New,2 Old,1")] {
+        for cut in 0.. {
+            user.load("books", &records(3, "Old"));
+            assert_eq!(server.registered(), 4, "a load clears away what a failed one left");
+            let (origin, mut writes) = (server.origin(), 0);
+            let proxy = Mock::start(move |request, _| {
+                let reply = (writes <= cut).then(|| forward(&origin, request));
+                writes += usize::from(request.path != "/query");
+                reply.filter(|_| writes <= cut)
+            });
+            let unlucky = server.user_at(&proxy.origin);
+            let ran = unlucky
+                .run(&[&["load", &unlucky.turtle("a", &records(2, "New")), "--source", "books"], flags].concat());
+            let expected = if ran.stderr.contains("been made") || ran.code == 0 { new } else { "Old,3" };
+            if expected == new && !flags.is_empty() {
+                user.ok(&["refresh"]);
+            }
+            assert_eq!(state(&user), [expected; 3], "after {cut} writes: {}", ran.stderr);
+            if ran.code == 0 {
+                break;
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn a_batch_that_is_lost_or_taken_twice_is_noticed() {
+    let server = Server::start(Kind::Oxigraph);
+    server.user().load("books", &records(3, "Old"));
+    for times in [0, 2] {
+        let origin = server.origin();
+        let proxy = Mock::start(move |request, _| {
+            let times = if request.path.ends_with("stated") { times } else { 1 };
+            (0..times).map(|_| forward(&origin, request)).reduce(|_, last| last).or(Some((
+                200,
+                String::new(),
+                String::new(),
+            )))
+        });
+        let user = server.user_at(&proxy.origin);
+        user.run(&["load", &user.turtle("a", &records(2, "New")), "--source", "books"])
+            .exits(2)
+            .says("8 statements were sent");
+        assert_eq!(user.rows("stated", TITLES), ["Old,3"]);
+    }
+}
