@@ -82,7 +82,7 @@ impl Constraint {
         };
         let form = |name: &str| {
             let scheme = vocabulary.scheme_named(name).iri.into_string();
-            let form = match vocabulary.syntax(&scheme).or_else(|| Syntax::named(name)) {
+            let form = match Syntax::named(name).or_else(|| vocabulary.syntax(&scheme)) {
                 Some(syntax) => Form::Syntax(syntax),
                 None if name.eq_ignore_ascii_case("freeText") => Form::FreeText,
                 None if vocabulary.has_codes(&scheme) || scheme.starts_with(ns::XSD) => Form::Scheme(scheme),

@@ -145,7 +145,7 @@ impl Words<'_> {
                 format!("{name} is missing"),
                 format!("Add the type {}", self.compact(rule.classes.iter().map(String::as_str))),
             ),
-            (Check::Missing, _) => (format!("{name} is missing"), format!("Give each record a {name}")),
+            (Check::Missing, _) => (format!("{name} is missing"), format!("Add {name} to each record")),
             (Check::OneOf, _) => {
                 let members = shape.group(&rule.one_of).map(|(_, member)| member.property.as_str());
                 (format!("{} is needed, and all are missing", self.compact(members)), "Add one of them".into())

@@ -246,7 +246,9 @@ impl<'a> Cells<'a> {
             }
             schemes.listed.push(scheme.iri.into_string());
         }
-        Ok((!cell.is_empty()).then_some(schemes))
+        // To ask for a scheme and list none is to take any.
+        schemes.is_open |= cell.is_empty();
+        Ok((!cell.is_empty() || !self.get(Column::SchemeObligation).is_empty()).then_some(schemes))
     }
 
     fn constrain(&self, rule: &mut Rule) -> Result<()> {

@@ -47,7 +47,7 @@ fn each_constraint_type_takes_and_refuses_the_right_values() {
         ("", "\"dcmitype:Text,dcmitype:Sound\"", "<http://purl.org/dc/dcmitype/Sound>", ":Sound", "picklist"),
         ("IRIstem", "http://example.org/a/ http://example.org/b/", "<http://example.org/b/1>", ":c", "iri-stem"),
         ("pattern", r"/^\d{4}$/", r#""1999""#, r#""1999-05""#, "pattern"),
-        ("notPattern", "^The ", r#""Theory""#, r#""The end""#, "not-pattern"),
+        ("notPattern", "/^The /", r#""Theory""#, r#""The end""#, "not-pattern"),
         ("languageTag", "@en @fr", r#""x"@en-GB"#, r#""x"@enm"#, "language-tag"),
         ("minLength", "3", r#""abc""#, r#""éé""#, "min-length"),
         ("maxLength", "2", r#""éé""#, r#""abc""#, "max-length"),

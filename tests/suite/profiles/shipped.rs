@@ -113,7 +113,7 @@ fn a_full_record_meets_the_library_profile() {
 
 #[test]
 fn a_full_record_meets_the_government_profile() {
-    let record = r#":a dc:title "Flood defences" ; dc:creator "C" ; dc:contributor "D" ; dc:publisher "P" ;
+    let record = r#":a dc:title "Another flood" ; dc:creator "C" ; dc:contributor "D" ; dc:publisher "P" ;
         dc:identifier :a ; dct:spatial "Fens" ; dct:temporal "1999" ; dct:issued "1999"^^dct:W3CDTF ; dct:abstract "A" ;
         dc:format "text/html" ; dc:language "fra" ; ds:accessMarking "Public" ; dc:subject "Floods" ;
         ds:aggregationLevel "Item" ; ds:dossierType "Policy" ; ds:itemType "Report" ."#;
