@@ -95,8 +95,9 @@ pub(super) static BUILT_IN: [BuiltIn; 11] = [
 pub(super) fn may_use_predicate(iri: &str) -> bool {
     // The rest of our namespace belongs to records. ds:captured refines dc:date, so if it counted here, every query
     // for a date would read the whole vocabulary.
-    const OURS: [&str; 8] = ["inEntry", "oneOf", "outranks", "prefers", "property", "status", "syntax", "whenMissing"];
-    iri.strip_prefix(ns::DS).is_some_and(|local| OURS.contains(&local))
+    const OURS: &str = "appliesTo datatype definitionLanguage doubtfulName formerly isoName maximumOccurrence obligation \
+        outranks prefers prefix qualifierOnly qualifies registrationAuthority status syntax takesRoles token";
+    iri.strip_prefix(ns::DS).is_some_and(|local| OURS.split(' ').any(|ours| ours == local))
         || [ns::RDFS, ns::SKOS, ns::OWL, ns::DCAM].iter().any(|namespace| iri.starts_with(namespace))
         || iri == oxrdf::vocab::rdf::TYPE.as_str()
 }
