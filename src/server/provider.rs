@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use axum::body::Body;
 use axum::extract::State;
-use axum::http::header;
 use axum::http::request::Parts;
+use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 
 use super::failure::Reply;
@@ -13,10 +13,15 @@ use super::request::{Parameters, QUERY_BYTES};
 use super::{Site, oai};
 
 pub(super) async fn answer(State(site): State<Arc<Site>>, head: Parts, body: Body) -> Reply {
-    let Parameters(arguments) = Parameters::read(&head, body, QUERY_BYTES, None).await?;
+    let arguments = match Parameters::read(&head, body, QUERY_BYTES, None).await {
+        Ok(Parameters(arguments)) => Ok(arguments),
+        Err(failure) if failure.status == StatusCode::BAD_REQUEST => Err(failure.message),
+        Err(failure) => return Err(failure),
+    };
     let base_url = format!("{}oai", site.root(&head.headers));
     site.read(move |job| {
-        let xml = oai::respond(&job.site.store, &job.site.settings.provider, &base_url, &arguments, &job.log)?;
+        let xml =
+            oai::respond(&job.site.store, &job.site.settings.provider, &base_url, arguments.as_deref(), &job.log)?;
         Ok(([(header::CONTENT_TYPE, "text/xml; charset=utf-8")], xml).into_response())
     })
     .await

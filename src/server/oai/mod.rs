@@ -49,19 +49,20 @@ impl From<Error> for Stop {
     }
 }
 
-/// The response to a request, whose `arguments` are decoded and may repeat. The protocol's errors are responses too.
+/// The response to a request, whose `arguments` are decoded and may repeat, or else say why they cannot be read. The
+/// protocol's errors are responses too.
 pub(crate) fn respond(
     store: &Store,
     provider: &Provider,
     base_url: &str,
-    arguments: &[(String, String)],
+    arguments: Result<&[(String, String)], &String>,
     log: &Log,
 ) -> Result<Vec<u8>> {
     let database = &store.embedded("the OAI-PMH provider")?.database;
     // Taken before the snapshot. Whatever that lacks will get this datestamp or a later one, so a harvester that
     // comes back with this date misses nothing.
     let now = Datestamp::second(database.settled_time() as i64);
-    let request = Request::parse(arguments);
+    let request = arguments.map_err(|cause| Fault::new("badArgument", cause)).and_then(Request::parse);
     let mut out = START.to_owned();
     element(&mut out, "responseDate", &now.to_string());
     out.push_str("\n<request");

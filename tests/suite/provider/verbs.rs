@@ -13,6 +13,7 @@ pub const ERRORS: &[(&str, &str)] = &[
     ("verb=Identify&%3C%00%22=1", "badArgument"),
     ("verb=GetRecord&identifier=oai:x:1", "badArgument"),
     ("verb=GetRecord&metadataPrefix=oai_dc&identifier=", "badArgument"),
+    ("verb=GetRecord&metadataPrefix=oai_dc&identifier=caf%E9", "badArgument"),
     ("verb=ListRecords", "badArgument"),
     ("verb=ListRecords&metadataPrefix=oai_dc&metadataPrefix=oai_dc", "badArgument"),
     ("verb=ListRecords&metadataPrefix=oai_dc&resumptionToken=x", "badArgument"),
