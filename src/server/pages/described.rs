@@ -71,8 +71,8 @@ impl Described {
         values.map(|(_, literal)| literal.value()).filter(|text| !text.trim().is_empty())
     }
 
-    /// The statements gathered by element and by property: titles first, and last what dumbs down to nothing.
-    pub(super) fn by_element(&self) -> Vec<(Arc<Facts>, Id)> {
+    /// The statements gathered by property, in the usual order of the elements. Last is what dumbs down to nothing.
+    pub(super) fn by_element(&self, reasoner: &Reasoner) -> Vec<(Arc<Facts>, Id)> {
         let (mut places, mut statements) = (FxHashMap::default(), self.statements.clone());
         let mut place = |iri: &NamedNode| {
             let next = places.len();
@@ -80,8 +80,8 @@ impl Described {
         };
         statements.sort_by_cached_key(|(facts, _)| {
             let element = facts.elements.first().map(|reached| &reached.element);
-            let is_title = element.is_some_and(|element| element.as_str().strip_prefix(ns::DC) == Some("title"));
-            (!is_title, element.map_or(usize::MAX, &mut place), place(&facts.iri))
+            let rank = reasoner.hierarchy().elements.iter().position(|known| Some(known) == element);
+            (rank.unwrap_or(usize::MAX), place(&facts.iri))
         });
         statements
     }

@@ -161,7 +161,7 @@ fn unlinked(line: &str) -> String {
 
 fn rows(describer: &Describer<'_>, record: &Described, job: &Job) -> Result<Vec<Row>> {
     let (mut rows, mut seen, mut room) = (Vec::new(), FxHashSet::default(), STATEMENTS);
-    let statements = record.by_element();
+    let statements = record.by_element(describer.reasoner);
     for (position, statement @ (facts, value)) in statements.iter().enumerate() {
         job.check()?;
         let mut parts = Vec::new();

@@ -144,3 +144,14 @@ fn text_from_records_and_requests_stays_text() {
     outside.dedup();
     assert_eq!(outside, ["https://example.org/fine"]);
 }
+
+#[test]
+fn a_record_page_has_the_elements_in_their_usual_order_and_the_values_in_theirs() {
+    let scratch = Scratch::new();
+    let table =
+        "id,dcterms.audience,dc.rights,dcterms.hasFormat,dc.creator,dc.title\nurn:x:1,All,Free,PDF,Zoe||Ann,Tides\n";
+    scratch.file("a.csv", table).ok(&["load", "a.csv"]);
+    let text = words(&Server::start(&scratch, &[]).get("/record?id=urn:x:1").is(200).body);
+    let rows = ["dc:title", "dc:creator Zoe", "dc:creator Ann", "dcterms:hasFormat", "dc:rights", "dcterms:audience"];
+    assert!(rows.map(|row| text.find(row).unwrap()).is_sorted(), "{text}");
+}
