@@ -188,7 +188,14 @@ impl Form {
 fn suggestion(forms: &[(String, Form)], text: &str, vocabulary: &Vocabulary) -> Option<String> {
     let Form::Syntax(syntax) = forms.first()?.1 else { return None };
     let standard = match read_prose(text, None) {
-        _ if syntax.is_for_languages() => standard_tag(text.trim())?,
+        _ if syntax.is_for_languages() => {
+            let tag = standard_tag(text.trim())?;
+            // A list of codes that lacks the tag may have a code of its own for the language.
+            match syntax.check(&tag) {
+                Err(advice) if advice.starts_with("the code for") => return Some(advice),
+                _ => tag,
+            }
+        }
         _ if !syntax.is_for_dates() => return None,
         Ok(interval) => interval.to_string(),
         Err(Unread::Ambiguous(readings)) => return Some(format!("it {readings}")),
@@ -222,7 +229,16 @@ pub(super) fn value_fault(vocabulary: &Vocabulary, scheme: &str, text: &str) -> 
         "duration" => text.parse::<xsd::Duration>().is_ok(),
         _ => true,
     };
-    (!is_valid).then(String::new)
+    let sample = match datatype {
+        "date" => "2002-01-31",
+        "dateTime" => "2002-01-31T12:00:00",
+        "time" => "12:00:00",
+        "gYear" => "2002",
+        "gYearMonth" => "2002-01",
+        "duration" => "PT1H30M",
+        _ => return (!is_valid).then(String::new),
+    };
+    (!is_valid).then(|| format!("it should look like {sample}"))
 }
 
 /// Two numbers, or else two dates. Dates that overlap are equal, so that all of 1999 is within a bound of 1999.

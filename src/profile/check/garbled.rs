@@ -42,7 +42,8 @@ pub(super) fn garbled(text: &str) -> Option<String> {
 /// The words to search for, where a report will not show the text as far as the fault.
 fn after(before: &str) -> String {
     let start = before.char_indices().rev().nth(20).filter(|_| before.len() > 50);
-    start.map(|(start, _)| format!(" after {}", quoted(&before[start..]))).unwrap_or_default()
+    let Some(end) = start.map(|(start, _)| before[start..].trim_end()) else { return String::new() };
+    format!(" after {}", quoted(end.split_once(' ').map_or(end, |(_, whole_words)| whole_words)))
 }
 
 /// The character whose UTF-8 bytes start here, if they were read one by one, and where they end.

@@ -72,3 +72,12 @@ fn a_fault_that_the_reader_also_sees_is_told_once() {
     assert_eq!((ran.stdout.matches("[invalid-value]").count(), ran.stdout.matches("[unknown-term]").count()), (1, 1));
     assert!(ran.stdout.contains("did you mean dc:title?"), "{}", ran.stdout);
 }
+
+#[test]
+fn a_finding_says_where_to_look_and_what_to_write() {
+    let records = r#":a dct:issued "1989"^^xsd:date .
+        :b dc:description "A long account of the harbour, its warehouses and the old CafÃ©" ."#;
+    let found = findings(None, turtle(records)).into_iter().filter(|found| found.level > Level::Note);
+    let details: Vec<_> = found.map(|found| found.message.split_once(": ").unwrap().1.to_owned()).collect();
+    assert_eq!(details, ["it should look like 2002-01-31", "\"Ã©\" stands for \"é\" after \"and the old Caf\""]);
+}

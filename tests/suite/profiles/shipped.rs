@@ -151,3 +151,27 @@ fn the_shipped_profiles_pass_their_own_review() {
         assert_eq!(ran.stderr.lines().count(), 1, "{}", ran.stderr);
     }
 }
+
+#[test]
+fn the_government_profile_wants_w3cdtf_dates_and_a_period_only_where_it_lists_one() {
+    let records = r#":a dct:issued "04/05/05" . :b dct:created "2001-13-45" . :c dct:issued "start=1999; end=2001" .
+        :d dct:valid "start=1999; end=2001" ; dct:issued "2001-08-07" ; ds:acquired "2001" ."#;
+    let found = check("dc-gov", records);
+    let refused: Vec<_> = found.iter().filter(|found| found.rule == "syntax").map(|found| &found.record).collect();
+    assert_eq!(refused, ["a", "b", "c"]);
+}
+
+/// DC-Lib prefers the bibliographic codes of ISO 639-2, and DC-Gov the terminology codes.
+#[test]
+fn the_code_that_is_advised_for_a_language_is_the_one_that_the_profile_prefers() {
+    for (profile, code) in [("dc-lib", "fre"), ("dc-gov", "fra")] {
+        let advice = |language: &str| {
+            let found = check(profile, &format!(":a dc:language \"{language}\" ."));
+            found.into_iter().find(|found| found.rule == "syntax").map(|found| found.message)
+        };
+        for language in ["French", "fr_FR", "fr"] {
+            assert!(advice(language).unwrap().ends_with(&format!("\"{code}\"")), "{:?}", advice(language));
+        }
+        assert_eq!(advice(code), None);
+    }
+}
