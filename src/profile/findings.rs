@@ -73,6 +73,9 @@ pub(crate) struct Group {
     /// Whether the property is absent, so that there are no values to show.
     #[serde(skip)]
     pub is_absence: bool,
+    /// Whether the fault is to use the property at all, as it may be for each of a table's fifty columns.
+    #[serde(skip)]
+    pub is_stray: bool,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -192,6 +195,10 @@ impl Group {
             files: Vec::new(),
             examples: Vec::new(),
             is_absence: fault.check == Check::Missing,
+            is_stray: matches!(
+                fault.check,
+                Check::NotListed | Check::TermUnknown | Check::RefinementUnknown | Check::TermObsolete
+            ),
         }
     }
 

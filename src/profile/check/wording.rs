@@ -116,6 +116,10 @@ impl Words<'_> {
                 format!("the scheme {} of {name} is not known", self.token(scheme)),
                 "Correct its name, or declare it in a vocabulary file".into(),
             ),
+            Check::TermUnknown if name.starts_with("ds:field.") => (
+                format!("{name} is not a known property"),
+                format!("Correct its name{}, or map a table's column with --column HEADER=PROPERTY", hint()),
+            ),
             Check::TermUnknown => (
                 format!("{name} is not a known property"),
                 format!("Correct its name{}, or declare it in a vocabulary file", hint()),

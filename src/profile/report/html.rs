@@ -2,19 +2,18 @@
 
 use askama::Template;
 
-use super::{counted, number, percent};
+use super::{Entry, PROPERTIES, counted, entries, number, percent};
 use crate::api::{Selection, Store};
 use crate::model::{Diagnostic, Error, Level, Log, Result};
 use crate::profile::commonest::Counted;
-use crate::profile::figures::{Element, Figures, Use};
+use crate::profile::figures::{Element, Figures};
 use crate::profile::findings::{Example, Group};
 use crate::profile::{Profile, Report, Survey};
 
 /// Every rule is under `.report`, so that it can join another page's.
 pub(crate) const REPORT_CSS: &str = include_str!("../../../templates/report.css");
-/// Groups that lie open, refinements of one element, and messages of the readers.
+/// Groups that lie open, and messages of the readers.
 const OPEN: usize = 4;
-const REFINEMENTS: usize = 40;
 const MESSAGES: usize = 30;
 
 type Link<'l> = &'l dyn Fn(&str) -> Option<String>;
@@ -116,9 +115,9 @@ impl Fragment<'_> {
     }
 
     /// The groups that have records to show, each with whether it lies open.
-    fn groups(&self) -> impl Iterator<Item = (&Group, bool)> {
+    fn entries(&self) -> impl Iterator<Item = (Entry<'_>, bool)> {
         let groups = self.report.rules.iter().filter(|group| !self.report.is_never_used(group));
-        groups.enumerate().map(|(position, group)| (group, position < OPEN))
+        entries(groups).into_iter().enumerate().map(|(position, entry)| (entry, position < OPEN))
     }
 
     fn never_used(&self) -> Vec<&Group> {
@@ -131,14 +130,6 @@ impl Fragment<'_> {
 
     fn address(&self, example: &Example) -> Option<String> {
         example.record.as_deref().and_then(self.link)
-    }
-
-    fn refinements<'e>(&self, element: &'e Element) -> impl Iterator<Item = &'e Use> {
-        element.stated_as.iter().filter(|used| used.property != element.total.property).take(REFINEMENTS)
-    }
-
-    fn others(&self) -> impl Iterator<Item = &Use> {
-        self.figures.other_properties.iter().take(REFINEMENTS)
     }
 
     /// The values worth a chart: where none is repeated, none is commonest.

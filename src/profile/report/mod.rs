@@ -10,7 +10,30 @@ pub(crate) use text::{figures, findings};
 
 use super::Report;
 use super::commonest::Counted;
+use super::figures::{Element, Use};
 use super::findings::{Example, Group};
+
+/// Refinements of one element, and properties outside the 15, that a report for people lists.
+const PROPERTIES: usize = 40;
+
+/// A group as people are shown it.
+struct Entry<'r> {
+    group: &'r Group,
+    /// The other stray properties under the same rule. Each on a line of its own, they would bury all that follows.
+    kin: Vec<&'r Group>,
+}
+
+fn entries<'r>(groups: impl IntoIterator<Item = &'r Group>) -> Vec<Entry<'r>> {
+    let mut entries: Vec<Entry<'r>> = Vec::new();
+    for group in groups {
+        let is_kin = |first: &Group| group.is_stray && (first.level, first.rule) == (group.level, group.rule);
+        match entries.iter_mut().find(|entry| is_kin(entry.group)) {
+            Some(entry) => entry.kin.push(group),
+            None => entries.push(Entry { group, kin: Vec::new() }),
+        }
+    }
+    entries
+}
 
 /// `12,000`
 fn number(count: u64) -> String {
@@ -36,6 +59,19 @@ fn percent(part: u64, whole: u64) -> String {
 impl Counted {
     fn times(&self) -> String {
         format!("{}{}", number(self.count), if self.exact { "" } else { "+" })
+    }
+}
+
+impl Group {
+    /// Its property. The last group of a rule that has too many has none.
+    fn name(&self) -> &str {
+        self.property.as_deref().unwrap_or("others")
+    }
+}
+
+impl Element {
+    fn refinements(&self) -> Vec<&Use> {
+        self.stated_as.iter().filter(|used| used.property != self.total.property).collect()
     }
 }
 

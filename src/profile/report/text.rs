@@ -1,6 +1,6 @@
 //! The report as lines of text. Its length does not grow with the collection.
 
-use super::{counted, number, percent};
+use super::{Entry, PROPERTIES, counted, entries, number, percent};
 use crate::model::Level;
 use crate::profile::Report;
 use crate::profile::commonest::Counted;
@@ -12,6 +12,8 @@ const DETAILED: usize = 5;
 const LISTED: usize = 14;
 const EXAMPLES: usize = 2;
 const VALUES: usize = 3;
+const KIN: usize = 6;
+const NAME_WIDTH: usize = 40;
 const WIDTH: usize = 116;
 
 /// The findings in groups, worst first, and the verdict.
@@ -26,7 +28,8 @@ fn groups(report: &Report, detailed: usize) -> Vec<String> {
         // What is missing is told in a list where examples would add little.
         let is_folded = |group: &&Group| report.is_never_used(group) || group.is_absence && level == Level::Note;
         let (folded, others): (Vec<_>, Vec<_>) = groups.iter().partition(is_folded);
-        for group in others {
+        let with_count = |group: &Group| format!("{} ({})", group.name(), number(group.records));
+        for Entry { group, kin } in entries(others) {
             shown += 1;
             if shown <= LISTED {
                 lines.push(format!("{level}: {} ({}) [{}]", group.message, extent(group, report), group.rule));
@@ -41,11 +44,13 @@ fn groups(report: &Report, detailed: usize) -> Vec<String> {
                 );
                 lines.extend(wrapped("  help:", group.remedy.split(' ')));
             }
+            if shown <= LISTED {
+                let rest = (kin.len() > KIN).then(|| format!("and {} more", number((kin.len() - KIN) as u64)));
+                lines.extend(list("  likewise", kin.into_iter().take(KIN).map(with_count).chain(rest)));
+            }
         }
         let (never, sometimes): (Vec<_>, Vec<_>) = folded.into_iter().partition(|group| report.is_never_used(group));
-        let name = |group: &Group| group.property.clone().unwrap_or_default();
-        let with_count = |group: &Group| format!("{} ({})", name(group), number(group.records));
-        lines.extend(list(&format!("{level}: no record has"), never.into_iter().map(name)));
+        lines.extend(list(&format!("{level}: no record has"), never.into_iter().map(|group| group.name().into())));
         lines.extend(list(
             &format!("{level}: records lack, where it may not apply:"),
             sometimes.into_iter().map(with_count),
@@ -81,6 +86,14 @@ fn example(example: &Example) -> String {
 
 fn cut(text: &str, most: usize) -> String {
     text.char_indices().nth(most).map_or_else(|| text.into(), |(end, _)| format!("{}...", &text[..end]))
+}
+
+/// The end of an IRI says most.
+fn tail(text: &str, most: usize) -> String {
+    match text.chars().count() {
+        length if length > most => format!("...{}", text.chars().skip(length + 3 - most).collect::<String>()),
+        _ => text.into(),
+    }
 }
 
 fn list(head: &str, entries: impl Iterator<Item = String>) -> Vec<String> {
@@ -125,18 +138,25 @@ pub(crate) fn figures(report: &Report) -> Vec<String> {
 
 fn uses(figures: &Figures, records: u64) -> Vec<String> {
     let row = |indent: &str, used: &Use, commonest: String| {
-        let name = format!("{indent}{}", used.property);
+        let name = format!("{indent}{}", tail(&used.property, NAME_WIDTH - indent.len()));
         [name, number(used.records), percent(used.records, records), number(used.values), commonest]
+    };
+    let some_rows = |indent: &str, uses: Vec<&Use>| {
+        let mut rows: Vec<_> = uses.iter().take(PROPERTIES).map(|used| row(indent, used, String::new())).collect();
+        if uses.len() > PROPERTIES {
+            let rest = format!("{indent}and {} more, in --json", number((uses.len() - PROPERTIES) as u64));
+            rows.push([&rest, "", "", "", ""].map(String::from));
+        }
+        rows
     };
     let mut rows = vec![["property", "records", "", "values", "commonest"].map(String::from)];
     for element in &figures.elements {
         let repeated: Vec<_> = element.commonest.iter().filter(|value| value.count > 1).cloned().collect();
         rows.push(row("", &element.total, values(&repeated)));
-        let refinements = element.stated_as.iter().filter(|used| used.property != element.total.property);
-        rows.extend(refinements.map(|used| row("  ", used, String::new())));
+        rows.extend(some_rows("  ", element.refinements()));
     }
-    rows.extend(figures.other_properties.iter().map(|used| row("", used, String::new())));
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count().min(40)).max().unwrap_or(0);
+    rows.extend(some_rows("", figures.other_properties.iter().collect()));
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let [a, b, c, d] = [0, 1, 2, 3].map(width);
     let line = |[name, records, share, values, commonest]: &[String; 5]| {
         format!("{name:<a$}  {records:>b$} {share:>c$}  {values:>d$}  {commonest}").trim_end().to_owned()

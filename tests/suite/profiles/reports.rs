@@ -151,3 +151,30 @@ fn the_page_needs_nothing_else_and_escapes_the_records() {
         assert!(!page.contains(foreign), "{foreign}");
     }
 }
+
+#[test]
+fn fifty_unknown_columns_do_not_bury_the_next_finding() {
+    let scratch = Scratch::new();
+    let (headers, cells): (String, _) = ((10..60).map(|n| format!(",shelf{n}")).collect(), ",x".repeat(50));
+    scratch.file("a.csv", format!("dc.title{headers}\nTea{cells}\nCafÃ©{cells}\n"));
+    let text = scratch.ok(&["validate", "a.csv"]);
+    for part in ["--column", "likewise ds:field.shelf11 (2),", "and 43 more", "[garbled-text]"] {
+        assert!(text.contains(part), "{part}: {text}");
+    }
+    let page = scratch.ok(&["validate", "a.csv", "--report", "html"]);
+    assert_eq!(page.matches("<details class=\"finding warning\"").count(), 2);
+    assert!(["and 49 more like it", "ds:field.shelf59", ">and 10 more<"].iter().all(|part| page.contains(part)));
+    assert!(scratch.ok(&["stats", "a.csv"]).contains("\nand 10 more, in --json\n"));
+    let listed = parsed(&scratch.ok(&["validate", "a.csv", "--report", "json"]));
+    assert_eq!(listed["rules"].as_array().unwrap().iter().filter(|group| group["rule"] == "unknown-term").count(), 50);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_file_is_checked_in_less_memory_than_its_size() {
+    let (scratch, text) = (Scratch::new(), "x".repeat(8_000));
+    let rows: String = (0..8_000).map(|n| format!("T{n},{n}{text}\n")).collect();
+    scratch.file("a.csv", format!("dc.title,dc.description\n{rows}"));
+    let args = ["validate", "a.csv", "--profile", "dc-lib", "-o", "report.html"];
+    crate::faults::under_ulimit(&scratch, "-d 48000", &args).exits(0).says("8,000 records against dc-lib");
+}
