@@ -1,5 +1,6 @@
-//! Web pages: one record from a page's `<meta>` and `<link>` tags, and one from each COinS span.
+//! Web pages: one record from a page's `<meta>` and `<link>` tags, one from each COinS span, and its JSON-LD.
 
+mod embedded;
 mod names;
 mod qualifiers;
 mod tags;
@@ -13,6 +14,7 @@ use self::qualifiers::Qualified;
 pub(crate) use self::qualifiers::has_qualifiers;
 use self::tags::{Kind, Page, Tag};
 use super::kev::Matrix;
+use super::repair::excerpt;
 use super::table::is_iri;
 use super::{Context, Document, RecordBuilder, Sink, Written};
 use crate::model::{Description, Diagnostic, Result, Statement, Value};
@@ -21,8 +23,11 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
     let text = document.whole_text(context)?;
     let mut builder = RecordBuilder::new(context);
     let mut matrix = None;
-    for page in tags::pages(&text, context)? {
-        read_head(&page, context, &mut builder, sink)?;
+    for (number, page) in tags::pages(&text, context)?.into_iter().enumerate() {
+        let base = base(&page, context);
+        read_head(&page, &base, context, &mut builder, sink)?;
+        let base = if is_iri(&base) { &base } else { context.base() };
+        embedded::read_scripts(&page, number, base, context, sink)?;
         for (title, line) in &page.spans {
             matrix.get_or_insert_with(|| Matrix::new(context)).read(title, *line, sink)?;
         }
@@ -35,17 +40,29 @@ pub(crate) fn read_coins(document: Document<'_>, context: &Context<'_>, sink: &m
     read(document, context, sink)
 }
 
-fn read_head(page: &Page, context: &Context<'_>, builder: &mut RecordBuilder<'_>, sink: &mut dyn Sink) -> Result<()> {
+fn canonical(page: &Page) -> Option<&str> {
+    let is_canonical = |tag: &&Tag| tag.kind == Kind::Link && tag.name.eq_ignore_ascii_case("canonical");
+    page.tags.iter().find(is_canonical).map(|tag| tag.value.trim()).filter(|href| !href.is_empty())
+}
+
+/// A saved page has lost its address, and its canonical link is the best guess at that.
+fn base(page: &Page, context: &Context<'_>) -> String {
+    let address = context.options.base.as_deref().or(canonical(page).filter(|href| is_iri(href)));
+    let address = address.unwrap_or(context.base());
+    page.base.as_ref().map_or_else(|| address.to_owned(), |href| resolve(href, address))
+}
+
+fn read_head(
+    page: &Page,
+    base: &str,
+    context: &Context<'_>,
+    builder: &mut RecordBuilder<'_>,
+    sink: &mut dyn Sink,
+) -> Result<()> {
     let mut names = Names::new(page, context.vocabulary);
     if !names.has_dublin_core(page) {
         return Ok(());
     }
-    let is_canonical = |tag: &&Tag| tag.kind == Kind::Link && tag.name.eq_ignore_ascii_case("canonical");
-    let canonical = page.tags.iter().find(is_canonical).map(|tag| tag.value.trim()).filter(|href| !href.is_empty());
-    // A saved page has lost its address, and its canonical link is the best guess at that.
-    let address = context.options.base.as_deref().or(canonical.filter(|href| is_iri(href))).unwrap_or(context.base());
-    let base = page.base.as_ref().map_or_else(|| address.to_owned(), |href| resolve(href, address));
-
     let mut first_line = None;
     for tag in &page.tags {
         let line = Some(tag.line);
@@ -57,11 +74,17 @@ fn read_head(page: &Page, context: &Context<'_>, builder: &mut RecordBuilder<'_>
         let scheme = tag.scheme.as_deref().or(found.scheme).and_then(|token| names.scheme(token));
         let Some(property) = names.property(&tag.name, found.refinement) else { continue };
         first_line = first_line.or(line);
+        if let Some(fault) = tag.fault {
+            context.report("tag-malformed", fault, line, || {
+                Diagnostic::warning(format!("the tag {} {fault}", excerpt(&tag.name)))
+                    .with_help("write content=\"...\" once, with straight quotes, and &quot; for a quote inside it")
+            });
+        }
         let language = tag.language.as_deref().or(found.language).filter(|tag| !tag.trim().is_empty());
         if tag.kind == Kind::Meta {
             builder.push(property, Written { text: found.text, language, scheme: scheme.as_deref(), line })?;
         } else if !tag.value.trim().is_empty() {
-            let iri = resolve(&tag.value, &base);
+            let iri = resolve(&tag.value, base);
             match tag.title.as_deref().map(str::trim).filter(|title| !title.is_empty()).zip(NamedNode::new(&iri).ok()) {
                 Some((title, iri)) => builder.push_value(property, titled(iri, title, language), line)?,
                 None => builder.push(property, Written { text: &iri, language: None, scheme: Some("URI"), line })?,
@@ -72,7 +95,7 @@ fn read_head(page: &Page, context: &Context<'_>, builder: &mut RecordBuilder<'_>
         context
             .report("page-cut-short", "", Some(line), || Diagnostic::warning("the page ends inside a tag or comment"));
     }
-    builder.finish(canonical.map(|href| resolve(href, &base)).as_deref(), first_line, sink)
+    builder.finish(canonical(page).map(|href| resolve(href, base)).as_deref(), first_line, sink)
 }
 
 /// A link's `title` is the value string of the resource that it points to, in the 2008 style.

@@ -10,17 +10,41 @@ pub(super) struct Names<'a> {
     vocabulary: &'a Vocabulary,
     /// Prefixes in lower case, with their namespaces.
     declared: FxHashMap<String, &'a str>,
+    /// The same by RDFa. Many a template declares these and never uses them, so alone they make no record.
+    rdfa: &'a FxHashMap<String, String>,
     properties: FxHashMap<String, Option<Property>>,
 }
 
 /// The namespace of a prefix that pages use with no `schema.X` link.
-pub(super) fn usual_namespace(prefix: &str) -> Option<&'static str> {
+fn usual_namespace(prefix: &str) -> Option<&'static str> {
     match prefix.to_ascii_lowercase().as_str() {
         "dc" => Some(ns::DC),
         "dcterms" | "dcterm" | "dct" | "dcq" => Some(ns::DCTERMS),
         "marcrel" => Some(ns::MARCREL),
         _ => None,
     }
+}
+
+/// Whether a name, an IRI or a namespace is Dublin Core's with no declaration.
+pub(super) fn is_dublin_core_name(name: &str) -> bool {
+    is_dublin_core_iri(name) || name.split_once([':', '.']).is_some_and(|(prefix, _)| usual_namespace(prefix).is_some())
+}
+
+pub(super) fn is_dublin_core_iri(iri: &str) -> bool {
+    let rest = iri.split_once("://").map_or("", |(_, rest)| rest);
+    ["purl.org/dc/", "purl.org/metadata/dublin_core", "id.loc.gov/vocabulary/relators/"]
+        .iter()
+        .any(|start| rest.starts_with(start))
+}
+
+/// Whether JSON, XML or Turtle has a Dublin Core namespace, or a quoted name with one of its prefixes.
+pub(super) fn mentions_dublin_core(text: &str) -> bool {
+    text.split(['"', '<']).any(|part| match part.split_once(':') {
+        // PHP escapes each slash in JSON.
+        Some(("http" | "https", _)) => is_dublin_core_iri(&part.replace('\\', "")),
+        Some((prefix, local)) => usual_namespace(prefix).is_some() && local.starts_with(char::is_alphabetic),
+        None => false,
+    })
 }
 
 /// The namespace that a `schema.X` link means. Pages of the 1990s point it at any document about Dublin Core.
@@ -49,7 +73,7 @@ impl<'a> Names<'a> {
                 declared.insert(prefix.to_ascii_lowercase(), namespace);
             }
         }
-        Self { vocabulary, declared, properties: FxHashMap::default() }
+        Self { vocabulary, declared, rdfa: &page.prefixes, properties: FxHashMap::default() }
     }
 
     /// Whether the page uses or declares a Dublin Core namespace. Only then are its other tags part of a record.
@@ -80,8 +104,15 @@ impl<'a> Names<'a> {
     }
 
     fn split<'n>(&self, name: &'n str) -> Option<(&'a str, &'n str)> {
+        if let Some(found) =
+            [ns::DC, ns::DCTERMS, ns::MARCREL].iter().find_map(|ns| Some((*ns, name.strip_prefix(ns)?)))
+        {
+            return Some(found);
+        }
         let (prefix, local) = name.split_once(['.', ':']).filter(|(_, local)| !local.trim().is_empty())?;
         let prefix = prefix.trim().to_ascii_lowercase();
-        Some((self.declared.get(&prefix).copied().or_else(|| usual_namespace(&prefix))?, local.trim()))
+        let declared = self.declared.get(&prefix).copied();
+        let rdfa = || self.rdfa.get(&prefix).map(|namespace| meant_namespace(&prefix, namespace));
+        Some((declared.or_else(|| usual_namespace(&prefix)).or_else(rdfa)?, local.trim()))
     }
 }

@@ -100,7 +100,7 @@ impl Reader<'_> {
 
     fn is_record(&mut self, members: &Members<'_>) -> Result<bool> {
         for (key, value) in members {
-            if key == "@context" {
+            if key == "@context" && self.context.options.format != Some(crate::Format::Json) {
                 return Err(Error::syntax("this is JSON-LD, not a plain record")
                     .at(self.line.unwrap_or(1), None)
                     .with_help("pass --from jsonld"));

@@ -5,6 +5,7 @@
 
 mod check;
 mod pieces;
+mod strays;
 mod terms;
 
 use std::iter::from_fn;
@@ -14,6 +15,7 @@ use check::Checker;
 use oxjsonld::{JsonLdParser, JsonLdRemoteDocument, JsonLdSyntaxError, SliceJsonLdParser};
 use oxrdf::Quad;
 use pieces::{Piece, Pieces};
+use strays::Aliases;
 
 use super::blank_nodes::BlankNodes;
 use super::repair::{excerpt, is_iri};
@@ -25,27 +27,61 @@ use crate::model::{Error, Log, Result, limits, panics};
 const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 256 << 10 } else { 32 << 10 };
 
 pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
-    let contexts = Arc::new(local_contexts(context)?);
-    let mut pieces = Pieces::new(document.text(context)?, context);
-    let mut reader = Reader { context, contexts, blank_nodes: BlankNodes::default(), has_prefixes: false };
-    let stack = 2 * limits::NESTING * STACK_BYTES_PER_LEVEL;
-    stacker::maybe_grow(stack / 2, stack, || {
-        while let Some(piece) = pieces.next_piece()? {
-            reader.read(&piece, sink)?;
+    let mut reader = Reader::new(context, context.base())?;
+    reader.read_pieces(Pieces::new(document.text(context)?, 1, context), &mut |found| match found {
+        Found::Prefix(prefix, namespace) => {
+            sink.prefix(prefix, namespace);
+            Ok(())
         }
-        Ok(())
+        Found::Quad(quad) => sink.quad(quad.as_ref()),
     })
 }
 
-struct Reader<'a> {
+enum Found<'a> {
+    Prefix(&'a str, &'a str),
+    Quad(Quad),
+}
+
+/// Reads the documents of one file or page, which share their blank nodes.
+pub(super) struct Reader<'a> {
     context: &'a Context<'a>,
+    base: &'a str,
     contexts: Arc<Vec<(String, Vec<u8>)>>,
+    /// Those of `contexts`.
+    aliases: Aliases,
     blank_nodes: BlankNodes,
     has_prefixes: bool,
 }
 
-impl Reader<'_> {
-    fn read(&mut self, piece: &Piece, sink: &mut dyn Sink) -> Result<()> {
+impl<'a> Reader<'a> {
+    pub(super) fn new(context: &'a Context<'a>, base: &'a str) -> Result<Self> {
+        let (contexts, mut aliases) = (Arc::new(local_contexts(context)?), Aliases::default());
+        contexts.iter().for_each(|(_, text)| aliases.learn(text));
+        Ok(Self { context, base, contexts, aliases, blank_nodes: BlankNodes::default(), has_prefixes: false })
+    }
+
+    /// Reads JSON-LD that stands inside another document, from its `line` on.
+    pub(super) fn read_text(&mut self, text: &[u8], line: u64, take: &mut dyn FnMut(Quad) -> Result<()>) -> Result<()> {
+        self.read_pieces(Pieces::new(Box::new(text), line, self.context), &mut |found| match found {
+            Found::Prefix(..) => Ok(()),
+            Found::Quad(quad) => take(quad),
+        })
+    }
+
+    fn read_pieces(&mut self, mut pieces: Pieces<'_>, take: &mut dyn FnMut(Found<'_>) -> Result<()>) -> Result<()> {
+        let stack = 2 * limits::NESTING * STACK_BYTES_PER_LEVEL;
+        stacker::maybe_grow(stack / 2, stack, || {
+            while let Some(mut piece) = pieces.next_piece()? {
+                let mut aliases = self.aliases.clone();
+                aliases.learn(&piece.text);
+                aliases.blank_strays(&mut piece, self.context);
+                self.read(&piece, take)?;
+            }
+            Ok(())
+        })
+    }
+
+    fn read(&mut self, piece: &Piece, take: &mut dyn FnMut(Found<'_>) -> Result<()>) -> Result<()> {
         let missing = Arc::new(OnceLock::new());
         let mut parser = self.parser(piece, missing.clone())?;
         let mut checker = Checker::new(self.context, piece);
@@ -58,11 +94,11 @@ impl Reader<'_> {
             if !std::mem::replace(&mut self.has_prefixes, true) {
                 let mut prefixes: Vec<_> = parser.prefixes().filter(|(_, namespace)| is_iri(namespace)).collect();
                 prefixes.sort_unstable();
-                prefixes.into_iter().for_each(|(prefix, namespace)| sink.prefix(prefix, namespace));
+                prefixes.into_iter().try_for_each(|(prefix, namespace)| take(Found::Prefix(prefix, namespace)))?;
             }
             if let Some(mut quad) = checker.quad(quad)? {
                 self.blank_nodes.relabel(&mut quad);
-                sink.quad(quad.as_ref())?;
+                take(Found::Quad(quad))?;
             }
         }
         Ok(())
@@ -71,7 +107,7 @@ impl Reader<'_> {
     /// A parser that puts in `missing` the URL of a context that it needs and does not have.
     fn parser<'p>(&self, piece: &'p Piece, missing: Arc<OnceLock<String>>) -> Result<SliceJsonLdParser<'p>> {
         let contexts = self.contexts.clone();
-        let parser = JsonLdParser::new().lenient().with_base_iri(self.context.base());
+        let parser = JsonLdParser::new().lenient().with_base_iri(self.base);
         let parser = parser.map_err(|cause| bad_base(self.context, cause))?.for_slice(&piece.text);
         Ok(parser.with_load_document_callback(move |url, _| {
             match contexts.iter().find(|(known, _)| known.trim_end_matches('/') == url.trim_end_matches('/')) {
@@ -109,7 +145,7 @@ fn next_quad(parser: &mut SliceJsonLdParser<'_>, piece: &Piece) -> Option<Result
 /// The URLs of `--context`, each with the text of its file.
 fn local_contexts(context: &Context<'_>) -> Result<Vec<(String, Vec<u8>)>> {
     let read = |document: Document<'_>, context: &Context<'_>| {
-        let piece = Pieces::new(document.text(context)?, context).next_piece()?;
+        let piece = Pieces::new(document.text(context)?, 1, context).next_piece()?;
         Ok(piece.ok_or_else(|| Error::syntax("the file holds no JSON-LD context"))?.text)
     };
     let options = ReadOptions::default();

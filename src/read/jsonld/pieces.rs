@@ -74,14 +74,15 @@ struct Cutter<'a> {
 }
 
 impl<'a> Pieces<'a> {
-    pub(super) fn new(source: Box<dyn BufRead + 'a>, context: &'a Context<'a>) -> Self {
-        let piece = Piece { text: Vec::new(), line: 1, reopened: 0 };
+    /// `source` starts on `line` of the file.
+    pub(super) fn new(source: Box<dyn BufRead + 'a>, line: u64, context: &'a Context<'a>) -> Self {
+        let piece = Piece { text: Vec::new(), line, reopened: 0 };
         let (open, string) = (Vec::new(), 0..0);
         let cutter = Cutter {
             context,
             piece,
             open,
-            line: 1,
+            line,
             is_eager: false,
             values: 0,
             string,
@@ -93,8 +94,8 @@ impl<'a> Pieces<'a> {
 
     /// The smallest pieces that a piece can be cut into.
     pub(super) fn within(piece: &'a Piece, context: &'a Context<'a>) -> Self {
-        let mut pieces = Self::new(Box::new(piece.text.as_slice()), context);
-        (pieces.cutter.line, pieces.cutter.is_eager) = (piece.line, true);
+        let mut pieces = Self::new(Box::new(piece.text.as_slice()), piece.line, context);
+        pieces.cutter.is_eager = true;
         pieces
     }
 

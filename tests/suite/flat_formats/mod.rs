@@ -1,6 +1,7 @@
 //! Pages, KEV, tables and JSON records, through the real binary.
 
 mod corpus;
+mod embedded;
 mod json;
 mod kev;
 mod pages;

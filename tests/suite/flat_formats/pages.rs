@@ -136,6 +136,31 @@ fn what_a_page_holds_and_is_not_read_is_named() {
 }
 
 #[test]
+fn a_value_that_faulty_quotes_may_have_cut_is_reported() {
+    for (tag, words) in [
+        (r#"<meta name="DC.title" content="The "Rime" of it">"#, "stray words"),
+        ("<meta name='DC.title' content='O'Brien'>", "stray words"),
+        ("<meta name=DC.title content=Two words>", "stray words"),
+        (r#"<meta name="DC.title" content="Open><meta name="DC.date" content="1999">"#, "DC.title has stray"),
+        ("<meta name=”DC.title” content=”Tides”>", "curly quotes"),
+        (r#"<meta name="DC.title" contents="Tides">"#, "no content attribute"),
+    ] {
+        read("page.html", format!("<html>\n{tag}"), &[]).exits(0).says("page.html:2: the tag DC.title").says(words);
+    }
+    let sound = r#"<meta name=keywords content=a b><meta name="DC.title" lang="" data-head content='"A" B'/>"#;
+    assert_eq!(statements(&read("page.html", sound, &["--strict"])), [r#"dc:title "\"A\" B""#]);
+}
+
+#[test]
+fn a_name_may_be_an_iri_or_have_no_dot_or_a_prefix_of_rdfa() {
+    let html = r#"<html prefix="og: http://ogp.me/ns# t: http://purl.org/dc/terms/"><meta name="dc_title" content="A">
+        <meta name="DC-Date" content="B"><meta property="http://purl.org/dc/terms/extent" content="C">
+        <meta property="t:abstract" content="D"><meta property="og:title" content="E"><meta name="theme-color" content="F">"#;
+    let wanted = [r#"dc:title "A""#, r#"dc:date "B""#, r#"dcterms:extent "C""#, r#"dcterms:abstract "D""#];
+    assert_eq!(statements(&read("page.html", html, &["--strict"])), wanted);
+}
+
+#[test]
 fn a_fragment_is_just_the_tags() {
     let table = "id,dc.title[en],dc.date.created{W3CDTF}\nurn:a,\"\"\"><script>\",1999\n";
     let wanted = r#"<link rel="schema.DC" href="http://purl.org/dc/elements/1.1/">

@@ -59,6 +59,34 @@ fn a_value_that_would_be_dropped_is_repaired() {
 }
 
 #[test]
+fn a_value_is_kept_whatever_keys_stand_beside_it() {
+    for value in [
+        r#"{"kind": "literal", "label": {"a": [1, "},"]}, "@value": "a", "is_public": true}"#,
+        r#"{"@value": "a", "kind": "literal"}"#,
+        r#"[{"kind": 1, "title": "b", "@value": "a"}]"#,
+        r#"{"@context": {"text": {"@id": "@value"}}, "kind": null, "text": "a"}"#,
+    ] {
+        let outcome = read("a.jsonld", document(&format!("\"title\": {value}")));
+        assert_eq!(outcome.warned("a.jsonld:3: left out the key \"kind\""), titled("a"), "{value}");
+    }
+}
+
+#[test]
+fn aliases_of_keywords_and_the_keys_of_a_json_literal_are_not_left_out() {
+    let aliased = r#""title": {"lang": "en", "@value": "a", "@context": {"lang": "@language"}}"#;
+    assert!(read("a.jsonld", document(aliased)).clean().contains("\"a\"@en"));
+    let literal = r#""title": {"@value": {"@value": 1, "kept": 2}, "@type": "@json"}"#;
+    assert!(read("a.jsonld", document(literal)).clean().contains("kept"));
+}
+
+#[test]
+fn a_document_whose_context_is_missing_can_be_read_as_plain_records() {
+    let text = r#"{"@context": "https://example.org/c", "dc:title": [{"kind": "literal", "@value": "a"}]}"#;
+    let output = Scratch::new().file("a.json", text).ok(&["convert", "a.json", "--from", "json", "--to", "nquads"]);
+    assert_eq!(titles(&output), ["a"]);
+}
+
+#[test]
 fn documents_may_follow_one_another() {
     let text = [document(r#""title": "a""#), document(r#""title": "b""#)].join("\n");
     assert_eq!(titles(&read("a.jsonl", text).clean()), ["a", "b"]);
