@@ -77,7 +77,7 @@ macro_rules! module {
 }
 
 /// Of two terms with one name, the one in the earlier module wins.
-pub(super) static BUILT_IN: [BuiltIn; 11] = [
+pub(super) static BUILT_IN: [BuiltIn; 12] = [
     module!("elements", Always, None, described, "The 15 elements"),
     module!("terms", On, None, described, "The properties and classes of DCMI Metadata Terms"),
     module!("types", On, None, described, "The DCMI Types"),
@@ -89,6 +89,7 @@ pub(super) static BUILT_IN: [BuiltIn; 11] = [
     module!("legacy-elements", On, None, "The elements in their namespaces before version 1.1"),
     module!("legacy-relators", On, Some("relators"), "The relators in their namespaces before id.loc.gov"),
     module!("labels", On, None, "The properties that count as a label"),
+    module!("rss", On, None, "The title, description and link of RSS 1.0 refine elements"),
 ];
 
 /// Whether a built-in module may have a statement with this predicate.

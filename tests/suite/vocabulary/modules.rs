@@ -78,7 +78,7 @@ fn built_in_modules_are_switched_by_name() {
 #[test]
 fn the_names_of_the_built_in_modules_are_for_good() {
     let names = "elements terms types schemes relators relators-as-contributors creator-as-contributor proposed \
-                 legacy-elements legacy-relators labels";
+                 legacy-elements legacy-relators labels rss";
     assert_eq!(column(&json(&Scratch::new(), &["list", "--modules"]), "name").join(" "), names);
 }
 
@@ -139,4 +139,12 @@ fn records_may_use_the_names_of_added_terms() {
     scratch.file("table.csv", "Title,NUMÉRISÉ LE,DC.Date.Scanned,ex:scanned\nMap,2011,2012,2013\n");
     let triples = scratch.ok(&["convert", "table.csv", "--to", "ntriples", "--vocab", "local.ttl", "--strict"]);
     assert_eq!(triples.matches("<http://example.org/scanned>").count(), 3, "{triples}");
+}
+
+#[test]
+fn an_item_of_rss_keeps_its_title_description_and_link_when_dumbed_down() {
+    let feed = r#"<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="http://purl.org/rss/1.0/">
+        <item rdf:about="urn:a"><title>A</title><description>B</description><link>urn:c</link></item></rdf:RDF>"#;
+    let output = Scratch::new().file("feed.rdf", feed).ok(&["dumb-down", "feed.rdf", "--to", "csv"]);
+    assert_eq!(output, "id,dc.title,dc.description,dc.identifier\nurn:a,A,B,urn:c\n");
 }

@@ -99,10 +99,11 @@ fn list_filters_by_kind_and_every_term_is_defined() {
 #[test]
 fn the_tree_draws_each_term_under_its_nearest_parent() {
     let scratch = Scratch::new();
-    let text = scratch.ok(&["vocab", "tree", "title"]);
-    let expected = "dc:title                     Title\n\
-                    └── dcterms:title            Title\n    \
-                    └── dcterms:alternative  Alternative Title\n";
+    let text = scratch.ok(&["vocab", "tree", "coverage"]);
+    let expected = "dc:coverage               Coverage\n\
+                    └── dcterms:coverage      Coverage\n    \
+                    ├── dcterms:spatial   Spatial Coverage\n    \
+                    └── dcterms:temporal  Temporal Coverage\n";
     assert_eq!(text, expected);
     let dot = scratch.ok(&["vocab", "tree", "Image", "--to", "dot"]);
     assert!(dot.contains(r#""http://purl.org/dc/dcmitype/StillImage" -> "http://purl.org/dc/dcmitype/Image";"#));
