@@ -11,6 +11,7 @@ pub(super) struct Authors {
     families: Vec<String>,
     givens: Vec<String>,
     initials: Vec<String>,
+    middle_initial: Option<String>,
     suffix: Option<String>,
 }
 
@@ -28,16 +29,36 @@ impl Authors {
             "aulast" => self.families.push(value),
             "aufirst" => self.givens.push(value),
             _ if value.is_empty() => {}
-            "auinit" | "auinit1" | "auinitm" => self.initials.push(value),
+            "auinit" | "auinit1" => self.initials.push(value),
+            "auinitm" => self.middle_initial = Some(value),
             "ausuffix" => self.suffix = Some(value),
             _ => self.whole.push((value, key == "creator")),
         }
     }
 
+    /// The creators, and the key and value of each part of a name that none of them has.
+    pub(super) fn finish(self) -> (Vec<String>, Vec<(&'static str, String)>) {
+        let parts = [("auinitm", self.middle_initial.clone()), ("ausuffix", self.suffix.clone())];
+        let names = self.names();
+        let is_in_name = |part: &str| {
+            words(part)
+                .next()
+                .is_none_or(|part| names.iter().flat_map(|name| words(name)).any(|word| stands_for(&part, &word)))
+        };
+        let unused = parts.into_iter().filter_map(|(key, part)| Some((key, part.filter(|part| !is_in_name(part))?)));
+        let unused = unused.collect();
+        (names, unused)
+    }
+
     /// Each person once, as written in full if they were. A name in parts is the first author's, so it comes first.
-    pub(super) fn names(mut self) -> Vec<String> {
+    fn names(mut self) -> Vec<String> {
         if self.givens.is_empty() && !self.initials.is_empty() {
             self.givens.push(self.initials.join(" "));
+        }
+        if let Some((given, initial)) = self.givens.first_mut().zip(self.middle_initial)
+            && words(given).nth(1).is_none()
+        {
+            *given = format!("{given} {initial}").trim().to_owned();
         }
         let in_parts = self.families.len().max(self.givens.len());
         if in_parts == 0 && self.whole.iter().all(|(_, is_creator)| *is_creator) {
@@ -47,7 +68,7 @@ impl Authors {
         let mut seen: FxHashSet<_> = creators.map(|(name, _)| sorted_words(name)).collect();
         self.whole.retain(|(name, is_creator)| *is_creator || seen.insert(sorted_words(name)));
 
-        let mut names = Vec::new();
+        let (mut names, mut is_first_whole) = (Vec::new(), false);
         for index in 0..in_parts {
             let [family, given] = [&self.families, &self.givens].map(|all| all.get(index).map_or("", String::as_str));
             let suffix = self.suffix.take().unwrap_or_default();
@@ -55,11 +76,13 @@ impl Authors {
             let name = parts.join(", ");
             let is_whole_too =
                 index == 0 && self.whole.iter().any(|(name, _)| is_named(&sorted_words(name), family, given));
+            is_first_whole |= is_whole_too;
             if !is_whole_too && seen.insert(sorted_words(&name)) {
                 names.push(name);
             }
         }
-        names.extend(self.whole.into_iter().map(|(name, _)| name));
+        let place = if is_first_whole { 0 } else { names.len() };
+        names.splice(place..place, self.whole.into_iter().map(|(name, _)| name));
         names
     }
 }
@@ -74,11 +97,15 @@ fn sorted_words(name: &str) -> Vec<String> {
     words
 }
 
+/// Whether a part of a name is this word, or its initial.
+fn stands_for(part: &str, word: &str) -> bool {
+    word == part || part.chars().count() == 1 && word.starts_with(part)
+}
+
 /// Whether a whole name has the family name, and the first given name or a word that it is the initial of.
 fn is_named(whole: &[String], family: &str, given: &str) -> bool {
     let family = sorted_words(family);
     let mut others = whole.iter().filter(|word| family.binary_search(word).is_err());
-    let fits =
-        |given: String| others.any(|word| *word == given || given.chars().count() == 1 && word.starts_with(&given));
+    let fits = |given: String| others.any(|word| stands_for(&given, word));
     family.iter().all(|word| whole.binary_search(word).is_ok()) && words(given).next().is_none_or(fits)
 }

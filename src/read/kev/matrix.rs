@@ -84,7 +84,12 @@ impl<'a> Matrix<'a> {
                 None => self.builder.push(&self.context.vocabulary.field(key), written)?,
             }
         }
-        for text in authors.names() {
+        let (creators, unused) = authors.finish();
+        for (key, text) in unused {
+            let written = Written { text: &text, line: line_of, ..Written::default() };
+            self.builder.push(&self.context.vocabulary.field(key), written)?;
+        }
+        for text in creators {
             if text == "undefined" {
                 self.context.report("author-undefined", "", line_of, || {
                     Diagnostic::warning("kept the author \"undefined\", which is likely a fault of the page's script")

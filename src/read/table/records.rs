@@ -165,6 +165,12 @@ impl<'a, 's> Records<'a, 's> {
                     .with_help("delete one of the two rows")
             });
         }
+        if is_on_its_side(header, below, &context) {
+            context.report("table-transposed", "", Some(header.number), || {
+                Diagnostic::warning("the first column looks like the header, but each row is read as a record")
+                    .with_help("transpose the table, so that the names run along the top")
+            });
+        }
         below.iter().try_for_each(|row| self.row(row))
     }
 
@@ -224,6 +230,15 @@ impl<'a, 's> Records<'a, 's> {
                 .with_help("add a header, or quote a cell that holds the separator: the row may have shifted")
         });
     }
+}
+
+/// Whether the names run down the first column, as in a form that describes one resource.
+fn is_on_its_side(header: &Row, below: &[Row], context: &Context<'_>) -> bool {
+    let is_name = |cell: &str| is_header(cell, context);
+    let mut firsts: Vec<_> = below.iter().filter_map(|row| row.filled().next()).filter(|cell| is_name(cell)).collect();
+    firsts.sort_unstable();
+    firsts.dedup();
+    firsts.len() >= 2 && firsts.len() * 2 > below.len() && !header.filled().skip(1).any(is_name)
 }
 
 fn check_column_flags(header: &Row, context: &Context<'_>) -> Result<()> {

@@ -40,6 +40,15 @@ fn one_person_under_several_keys_is_one_creator() {
         "rft.au=Bo+Sample&rft.au=Ada+B.+Example&rft.aulast=Example&rft.aufirst=Ada",
         &["Bo Sample", "Ada B. Example"],
     );
+    creators("rft.aulast=Example&rft.aufirst=Ada&rft.auinitm=B&rft.ausuffix=Jr", &["Example, Ada B, Jr"]);
+    creators("rft.aulast=Example&rft.auinit=A.B.&rft.auinitm=B", &["Example, A.B."]);
+    creators("rft.aulast=Example&rft.aulast=Sample&rft.au=Ada+Example", &["Ada Example", "Sample"]);
+}
+
+#[test]
+fn a_part_of_a_name_that_the_whole_name_lacks_is_kept_and_reported() {
+    let ran = read("a.kev", format!("{START}&rft.au=Ada+Example&rft.aulast=Example&rft.ausuffix=Jr"), &[]);
+    assert_eq!(statements(&ran.says("ausuffix")), [r#"ds:field.ausuffix "Jr""#, r#"dc:creator "Ada Example""#]);
 }
 
 #[test]

@@ -154,3 +154,9 @@ fn an_id_names_the_record_only_if_it_is_an_iri_or_was_chosen() {
 fn a_table_that_is_too_wide_is_refused() {
     read("a.csv", format!("Title,Date\nA{}\n", ",".repeat(16_384)), &[]).exits(2).says("a.csv:2").says("16384 columns");
 }
+
+#[test]
+fn a_table_on_its_side_is_reported() {
+    read("a.csv", "Title,Tides\nCreator,Ada\nDate,1999\n", &[]).exits(0).says("a.csv:1: the first column looks like");
+    read("a.csv", "Title,Date\nCreator,1999\nSubject,2000\n", &["--strict"]).exits(0);
+}
