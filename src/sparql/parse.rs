@@ -2,11 +2,15 @@
 
 mod aliases;
 mod guard;
+mod mistake;
+mod tokens;
 
 use std::borrow::Cow;
 
+use rustc_hash::FxHashMap;
 use spargebra::algebra::GraphPattern;
 use spargebra::{GraphUpdateOperation, Query, SparqlParser, SparqlSyntaxError, Update};
+use tokens::{Kind, tokens};
 
 use crate::model::{Error, Result, ns};
 
@@ -24,7 +28,7 @@ pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
         Ok(update) if !update.operations.is_empty() => {
             Error::syntax("this is an update, not a query").with_help("use `dcstore update`")
         }
-        _ => explain(&error, text, "query"),
+        _ => mistake::first_mistake(text, base.is_some(), false).unwrap_or_else(|| broken_rule(&error)),
     })?;
     if let Cow::Owned(_) = guarded {
         let (Query::Select { pattern, .. }
@@ -33,6 +37,9 @@ pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
         | Query::Ask { pattern, .. }) = &mut query;
         aliases::restore(pattern)?;
     }
+    if let Query::Select { pattern, .. } = &mut query {
+        order_columns(pattern, text);
+    }
     Ok(query)
 }
 
@@ -40,7 +47,7 @@ pub(crate) fn parse_update(text: &str, base: Option<&str>) -> Result<Update> {
     let (parser, guarded) = (parser(base)?, guard::guard(text)?);
     let mut update = parser.clone().parse_update(&guarded).map_err(|error| match parser.parse_query(&guarded) {
         Ok(_) => Error::syntax("this is a query, not an update").with_help("use `dcstore query`"),
-        _ => explain(&error, text, "update"),
+        _ => mistake::first_mistake(text, base.is_some(), true).unwrap_or_else(|| broken_rule(&error)),
     })?;
     for operation in &mut update.operations {
         if let (GraphUpdateOperation::DeleteInsert { pattern, .. }, Cow::Owned(_)) = (operation, &guarded) {
@@ -57,36 +64,37 @@ fn parser(base: Option<&str>) -> Result<SparqlParser> {
     prefixes.try_fold(parser, |parser, (prefix, iri)| parser.with_prefix(*prefix, *iri)).map_err(unusable)
 }
 
-/// The parser says `error at LINE:COLUMN: expected ...`, and lists dozens of tokens.
-fn explain(error: &SparqlSyntaxError, text: &str, noun: &str) -> Error {
+/// The parser says `error at LINE:COLUMN: expected ...`, and lists tokens, with a sentence for any rule that was broken.
+fn broken_rule(error: &SparqlSyntaxError) -> Error {
     let message = error.to_string();
     let parts = message.strip_prefix("error at ").and_then(|rest| {
         let (line, rest) = rest.split_once(':')?;
-        let (column, expected) = rest.split_once(": ")?;
-        Some((line.parse::<usize>().ok()?, column.parse::<usize>().ok()?, expected))
+        Some((line.parse().ok()?, rest.split_once(": expected ")?.1))
     });
-    let Some((line, column, expected)) = parts else { return Error::syntax(message) };
-    let row = text.split('\n').nth(line.saturating_sub(1)).unwrap_or("");
-    let before: String = row.chars().take(column.saturating_sub(1)).collect();
-    let start = before.trim_end_matches(|c: char| !c.is_whitespace()).len();
-    let word: String = row[start..].split_whitespace().next().unwrap_or("").chars().take(40).collect();
-    let cause = match word.as_str() {
-        _ if expected.contains("Prefix not found") => format!("the prefix of {word} is not declared"),
-        "" if line >= text.trim_end().lines().count() => format!("the {noun} is not valid at its end"),
-        "" => format!("the {noun} is not valid at the end of this line"),
-        word => format!("the {noun} is not valid at or before `{word}`"),
-    };
-    // Beside the tokens, the list holds whole sentences on rules that were broken.
+    let Some((line, expected)) = parts else { return Error::syntax(message) };
     let is_sentence =
         |item: &&str| item.starts_with(|c: char| c.is_ascii_alphabetic()) && item.matches(' ').count() >= 3;
-    let sentences =
-        expected.trim_start_matches("expected ").trim_start_matches("one of ").split(", ").filter(is_sentence);
-    let help = sentences.collect::<Vec<_>>().join("; ");
-    let error = Error::syntax(cause).at(line as u64, Some(column as u64));
-    match (help.is_empty(), expected.len() < 100) {
-        (false, _) => error.with_help(help),
-        (true, true) => error.with_help(expected),
-        (true, false) => error,
+    let sentences: Vec<_> = expected.trim_start_matches("one of ").split(", ").filter(is_sentence).collect();
+    let error = Error::syntax("the SPARQL is not valid, on this line or before it").at(line, None);
+    if sentences.is_empty() { error } else { error.with_help(sentences.join("; ")) }
+}
+
+/// The parser sorts the columns of `SELECT *` by name. People expect them as they wrote them.
+fn order_columns(pattern: &mut GraphPattern, text: &str) {
+    use GraphPattern::{Distinct, Project, Reduced, Slice};
+    match pattern {
+        Slice { inner, .. } | Distinct { inner } | Reduced { inner } => order_columns(inner, text),
+        Project { variables, .. } => {
+            let mut tokens = tokens(text).skip_while(|token| !token.is("SELECT"));
+            if tokens.find(|token| !token.is("SELECT DISTINCT REDUCED")).is_some_and(|token| token.is("*")) {
+                let mut places = FxHashMap::default();
+                for token in tokens.filter(|token| token.kind == Kind::Variable) {
+                    places.entry(token.name()).or_insert(token.start);
+                }
+                variables.sort_by_key(|variable| places.get(variable.as_str()).copied());
+            }
+        }
+        _ => {}
     }
 }
 
@@ -109,7 +117,7 @@ pub(crate) fn records_query(pattern: &str) -> Result<String> {
     with_stack(|| {
         let query = parse_query(&text, None).map_err(|error| {
             Error::new(error.kind(), format!("in the pattern for the records, {}", error.message()))
-                .with_help("give a graph pattern, such as '?record dc:type \"Text\"'")
+                .with_help(error.help().unwrap_or("give a graph pattern, such as '?record dc:type \"Text\"'"))
         })?;
         let mut is_bound = false;
         if let Query::Select { pattern: GraphPattern::Project { inner, .. }, .. } = &query {

@@ -85,6 +85,10 @@ pub(super) fn guard(text: &str) -> Result<Cow<'_, str>> {
     Ok(guard.guarded)
 }
 
+pub(super) fn too_deep() -> Error {
+    Error::limit("the nesting of SPARQL", format_args!("{} levels", limits::NESTING))
+}
+
 fn is_name_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || !byte.is_ascii()
 }
@@ -92,7 +96,7 @@ fn is_name_byte(byte: u8) -> bool {
 impl Guard<'_> {
     fn refuse_excess(&self) -> Result<()> {
         if self.outer.len() > limits::NESTING {
-            return Err(Error::limit("the nesting of SPARQL", format_args!("{} levels", limits::NESTING)));
+            return Err(too_deep());
         }
         if self.parts > limits::QUERY_PARTS {
             return Err(Error::limit("the number of patterns and operators in SPARQL", limits::QUERY_PARTS)

@@ -47,16 +47,29 @@ impl Engine for Store {
         let ((store, options), log) = (ours(&Data::new(), base, false).unwrap(), Log::new());
         let error =
             if is_update { store.update(text, &options, &log).err() } else { store.query(text, &options, &log).err() };
-        error.is_none_or(|error| error.kind() != dcstore::ErrorKind::Syntax)
+        let is_taken = error.is_none_or(|error| error.kind() != dcstore::ErrorKind::Syntax);
+        // What finds the place of a mistake must find none in valid text.
+        if is_taken {
+            let spoilt = format!("{text}\n%");
+            let error = if is_update {
+                store.update(&spoilt, &options, &log).err()
+            } else {
+                store.query(&spoilt, &options, &log).err()
+            };
+            assert!(error.as_ref().is_some_and(|error| error.message().ends_with("found `%`")), "{text}: {error:?}");
+        }
+        is_taken
     }
 
     fn query(data: &Data, text: &str, base: &str, has_dataset: bool) -> Result<Rows, String> {
         let (store, options) = ours(data, base, has_dataset)?;
+        Self::parses(text, base, false);
         store.query(text, &options, &Log::new()).map(Rows::from).map_err(|error| error.to_string())
     }
 
     fn update(data: &Data, text: &str, base: &str) -> Result<Rows, String> {
         let (store, options) = ours(data, base, false)?;
+        Self::parses(text, base, true);
         store.update(text, &options, &Log::new()).map_err(|error| error.to_string())?;
         Ok(Rows::quads(exported(&store, View::Stated, Format::NQuads)))
     }
