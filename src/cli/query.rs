@@ -114,6 +114,11 @@ impl Request {
             {
                 error.with_help("to read it from a file, pass -f FILE")
             }
+            None if error.kind() == ErrorKind::Syntax
+                && self.text.as_ref().is_some_and(|text| NamedQuery::find(text).is_ok()) =>
+            {
+                error.with_help("to run a built-in query, pass --named NAME")
+            }
             _ => error,
         }
     }
@@ -127,6 +132,7 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         Some(name) => {
             let named = NamedQuery::find(name)?;
             named.require(|name| options.bindings.iter().any(|(bound, _)| bound == name))?;
+            named.check_values(&options.bindings)?;
             named.text.to_owned()
         }
         None => request.text(session)?,

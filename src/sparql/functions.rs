@@ -63,6 +63,10 @@ fn region(value: &Literal) -> Option<Region> {
     Region::of(&Dcsv::read(value.value()))
 }
 
+pub(super) fn is_time_or_place(value: &Literal) -> bool {
+    time(value).is_some() || region(value).is_some()
+}
+
 fn date_time(instant: Instant) -> Term {
     Literal::new_typed_literal(instant.to_string(), xsd::DATE_TIME).into()
 }

@@ -1,5 +1,8 @@
 //! The queries of `queries/`. Each opens with comments: a summary, and a line `# ?name: meaning` for each parameter.
 
+use oxrdf::Term;
+
+use super::parse_value;
 use crate::model::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy, Debug)]
@@ -24,7 +27,9 @@ impl NamedQuery {
     pub(crate) fn find(name: &str) -> Result<Self> {
         let name = name.trim_end_matches(".rq");
         Self::ALL.iter().find(|query| query.name == name).copied().ok_or_else(|| {
-            let nearest = Self::ALL.iter().min_by_key(|query| strsim::levenshtein(query.name, name));
+            let nearest = Self::ALL
+                .iter()
+                .min_by_key(|query| (!query.name.contains(name), strsim::levenshtein(query.name, name)));
             Error::new(ErrorKind::NotFound, format!("there is no named query {name}")).with_help(format!(
                 "the nearest is {}; `dcstore query --named` lists them all",
                 nearest.map_or("", |query| query.name)
@@ -56,5 +61,18 @@ impl NamedQuery {
             }
             None => Ok(()),
         }
+    }
+
+    /// Fails if a parameter whose example is an IRI is given a text, which would match nothing.
+    pub(crate) fn check_values(self, bindings: &[(String, Term)]) -> Result<()> {
+        for (name, meaning) in self.parameters() {
+            let example = meaning.rsplit_once("such as ").and_then(|(_, example)| parse_value(example).ok());
+            let is_text = bindings.iter().any(|(bound, value)| bound == name && value.is_literal());
+            if is_text && example.is_some_and(|example| example.is_named_node()) {
+                return Err(Error::usage(format!("the query {} needs an IRI for ?{name}: {meaning}", self.name))
+                    .with_help("write prefix:name, or the IRI between < and >"));
+            }
+        }
+        Ok(())
     }
 }

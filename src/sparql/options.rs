@@ -27,10 +27,10 @@ pub struct QueryOptions {
     pub named_graphs: Option<Vec<NamedNode>>,
     /// Fail with [`crate::ErrorKind::Cancelled`] after this long.
     pub timeout: Option<Duration>,
+    /// Fail with [`crate::ErrorKind::Strict`], and change nothing, if an update logs a warning.
+    pub strict: bool,
     /// Log the plan, as a note with the code `plan`.
     pub(crate) explain: bool,
-    /// Fail, and change nothing, if an update logs a warning.
-    pub(crate) strict: bool,
     pub(crate) allowance: Allowance,
 }
 

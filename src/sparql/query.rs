@@ -2,7 +2,7 @@
 
 use bumpalo::Bump;
 use oxiri::Iri;
-use oxrdf::{NamedNode, NamedOrBlankNodeRef, TermRef, TripleRef, Variable};
+use oxrdf::{NamedNode, NamedOrBlankNodeRef, Term, TermRef, TripleRef, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::Query;
 use spargebra::algebra::{GraphPattern, QueryDataset};
@@ -16,6 +16,7 @@ use super::view::Dataset;
 use super::{Answers, DEFAULT_GRAPH, Flow, QueryOptions, Stop, reasoner_for};
 use crate::model::{Diagnostic, Error, Log, Result};
 use crate::reason::View;
+use crate::scheme::quoted;
 use crate::store::Reader;
 use crate::store::id::{self, Id, NONE};
 use crate::vocab::Vocabulary;
@@ -73,12 +74,21 @@ impl Request<'_> {
             if given.iter().any(|(known, _)| known == name) {
                 return Err(Error::usage(format!("?{name} is given two values")).with_help("VALUES takes several"));
             }
+            if let Term::NamedNode(iri) = term
+                && reader.iri(iri.as_str()).is_none()
+            {
+                plan::warn_if_undefined(iri.as_str(), self.vocabulary, self.log);
+            }
             given.push((name.clone(), dataset.terms.id(term.as_ref())));
         }
-        let mut compiler = Compiler::new(&dataset, &given, self.log);
+        let mut compiler = Compiler::new(&dataset, &given, self.vocabulary, self.log);
         let steps = compiler.compile(self.pattern, self.in_order)?;
         if self.options.explain {
             self.log.report("plan", "", || Diagnostic::note(plan::explain(&steps, &compiler)));
+        }
+        if self.options.default_graphs.is_none() && self.options.named_graphs.is_none() {
+            let named = self.graphs.into_iter().flatten().flatten();
+            named.for_each(|graph| plan::warn_if_no_source(graph, &reader, self.log));
         }
         let mut graphs = self.graphs.map(|graphs| graphs.map(|graphs| graph_ids(&dataset.terms, graphs)));
         graphs[1].iter_mut().for_each(|named| named.retain(|graph| *graph != NONE));
@@ -97,7 +107,13 @@ impl Planned<'_, '_> {
         &mut self,
         rows: impl Iterator<Item = [Option<TermPattern>; N]>,
     ) -> Template<N> {
-        let mut nodes = FxHashMap::default();
+        let (mut nodes, rows) = (FxHashMap::default(), rows.collect::<Vec<_>>());
+        for term in rows.iter().flatten() {
+            if let Some(TermPattern::Variable(variable)) = term {
+                self.compiler.slot_to_read(variable.as_str());
+            }
+        }
+        self.compiler.check_variables();
         let mut place = |term| match term {
             Some(TermPattern::BlankNode(node)) => {
                 let next = nodes.len();
@@ -105,14 +121,14 @@ impl Planned<'_, '_> {
             }
             term => Ok(term.map_or(Place::Term(NONE), |term| self.compiler.place(&term))),
         };
-        let rows = rows.map(|row| row.map(&mut place)).collect();
+        let rows = rows.into_iter().map(|row| row.map(&mut place)).collect();
         Template { rows, nodes: vec![NONE; nodes.len()] }
     }
 }
 
 impl<const N: usize> Template<N> {
     /// The statements for one solution. Those with an unbound variable, or a term out of its place, are left out.
-    pub(super) fn fill(&mut self, row: &Row, terms: &Terms<'_>) -> impl Iterator<Item = [Id; N]> {
+    pub(super) fn fill(&mut self, row: &Row, terms: &Terms<'_>, log: &Log) -> impl Iterator<Item = [Id; N]> {
         self.nodes.fill_with(|| terms.blank_node());
         let value = |place| match place {
             Ok(Place::Slot(slot)) => Some(row.ids[slot]).filter(|id| *id != NONE),
@@ -124,7 +140,18 @@ impl<const N: usize> Template<N> {
             let is_whole = ids.iter().all(Option::is_some);
             let ids = ids.map(|id| id.unwrap_or(NONE));
             let has_graph = ids.get(3).is_none_or(|graph| !id::is_literal(*graph));
-            (is_whole && !id::is_literal(ids[0]) && id::tag(ids[1]) == id::IRI && has_graph).then_some(ids)
+            let is_valid = !id::is_literal(ids[0]) && id::tag(ids[1]) == id::IRI && has_graph;
+            if is_whole && !is_valid {
+                log.report("invalid-triple", "", || {
+                    let [subject, property, value] = [0, 1, 2].map(|place| terms.term(ids[place]).to_string());
+                    let shown = quoted(&format!("{subject} {property} {value}"));
+                    Diagnostic::warning(format!(
+                        "the template gives {shown}, which RDF does not allow, so it is left out"
+                    ))
+                    .with_help("a subject or a graph cannot be a literal, and a property is an IRI: see IRI()")
+                });
+            }
+            (is_whole && is_valid).then_some(ids)
         })
     }
 }
@@ -211,7 +238,7 @@ pub(crate) fn query(
                 let mut seen = RowSet::new(3);
                 answers.graph()?;
                 planned.solve(|row| {
-                    let mut triples = template.fill(row, terms).filter(|triple| seen.insert(triple).1);
+                    let mut triples = template.fill(row, terms, log).filter(|triple| seen.insert(triple).1);
                     triples.try_for_each(|triple| give(run, triple, answers))
                 })
             }

@@ -2,19 +2,25 @@
 //!
 //! The default graph is the union of the sources. So a deletion with no `GRAPH` holds in every source. An insertion
 //! with no `GRAPH` goes to no source, unless it corrects a subject that the same operation deletes from: then it stays
-//! where that subject's statement was.
+//! where that subject's statement was, in each source that had it.
 
+mod homes;
+
+use std::ops::Range;
+
+use homes::Homes;
 use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{GraphPattern, GraphTarget};
 use spargebra::term::{self, GraphNamePattern, GroundTerm, TermPattern};
 use spargebra::{GraphUpdateOperation as Operation, Update};
 
+use super::plan::warn_if_undefined;
 use super::query::{Request, check_bindings, graphs_of};
 use super::{DEFAULT_GRAPH, QueryOptions, reasoner_for};
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result};
 use crate::reason::{View, ViewOptions};
-use crate::store::id::{self, Id, NONE};
+use crate::store::id::{Id, NONE};
 use crate::store::{Change, Reader, Transaction};
 use crate::vocab::Vocabulary;
 
@@ -36,11 +42,14 @@ struct Updater<'u, 'd> {
     updated: Updated,
 }
 
+/// A quad, with the deletions of its solution.
+type Insertion = ([Id; 4], Range<usize>);
+
 /// Quads to delete and to insert, in the ids of a query, with the terms for those ids that the store lacks.
 #[derive(Default)]
 struct Edits {
     deletions: Vec<[Id; 4]>,
-    insertions: Vec<[Id; 4]>,
+    insertions: Vec<Insertion>,
     unstored: FxHashMap<Id, Term>,
 }
 
@@ -74,6 +83,7 @@ impl Updater<'_, '_> {
             Operation::InsertData { data } => {
                 self.txn.forget_labels();
                 for quad in data {
+                    warn_if_undefined(quad.predicate.as_str(), self.vocabulary, self.log);
                     let graph = graph_iri(&quad.graph_name).map_or(Ok(NONE), |iri| self.txn.intern(iri.into()))?;
                     let terms = [quad.subject.as_ref().into(), (&quad.predicate).into(), quad.object.as_ref()];
                     let [subject, property, value] = terms.map(|term| self.txn.intern(term));
@@ -197,13 +207,14 @@ impl Updater<'_, '_> {
             let terms = &run.dataset.terms;
             planned.solve(|row| {
                 let is_stored = |quad: &[Id; 4]| quad.iter().all(|id| terms.is_stored(*id));
-                edits.deletions.extend(delete.fill(row, terms).filter(is_stored).inspect(|_| run.hold(4)));
-                for quad in insert.fill(row, terms) {
+                let first = edits.deletions.len();
+                edits.deletions.extend(delete.fill(row, terms, log).filter(is_stored).inspect(|_| run.hold(4)));
+                for quad in insert.fill(row, terms, log) {
                     for id in quad.into_iter().filter(|id| !terms.is_stored(*id)) {
                         edits.unstored.entry(id).or_insert_with(|| terms.term(id));
                     }
-                    run.hold(4);
-                    edits.insertions.push(quad);
+                    run.hold(6);
+                    edits.insertions.push((quad, first..edits.deletions.len()));
                 }
                 Ok(())
             })?;
@@ -212,24 +223,19 @@ impl Updater<'_, '_> {
     }
 
     fn edit(&mut self, edits: Edits) -> Result<()> {
-        let mut homes = FxHashMap::default();
-        for quad @ [subject, .., graph] in self.locate(&self.txn.reader(), edits.deletions) {
-            homes.entry(subject).or_insert(graph);
-            self.txn.stage(Change::Remove, quad)?;
-        }
+        let removed = self.locate(&self.txn.reader(), edits.deletions.clone());
+        removed.iter().try_for_each(|quad| self.txn.stage(Change::Remove, *quad))?;
         self.txn.forget_labels();
-        let keeps_home = self.options.default_graphs.is_none();
-        for mut quad in edits.insertions {
-            if let (Some(&home), NONE, true) = (homes.get(&quad[0]), quad[3], keeps_home) {
-                quad[3] = home;
-                if id::tag(quad[2]) == id::BLANK && edits.unstored.contains_key(&quad[2]) {
-                    homes.insert(quad[2], home);
+        let corrects = self.options.default_graphs.is_none() && !edits.insertions.is_empty();
+        let homes = Homes::new(&edits, if corrects { removed } else { Vec::new() });
+        for insertion @ ([subject, property, value, _], _) in &edits.insertions {
+            for graph in homes.of(insertion) {
+                let mut quad = [*subject, *property, *value, graph];
+                for id in &mut quad {
+                    *id = edits.unstored.get(id).map_or(Ok(*id), |term| self.txn.intern(term.as_ref()))?;
                 }
+                self.txn.stage(Change::Add, quad)?;
             }
-            for id in &mut quad {
-                *id = edits.unstored.get(id).map_or(Ok(*id), |term| self.txn.intern(term.as_ref()))?;
-            }
-            self.txn.stage(Change::Add, quad)?;
         }
         Ok(())
     }

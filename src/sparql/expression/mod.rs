@@ -14,6 +14,8 @@ use rustc_hash::FxHashMap;
 use spargebra::algebra::{Expression, Function};
 use sparopt::algebra::Expression as Foreign;
 
+pub(super) use strings::regex_fault;
+
 use super::functions::{self, FUNCTIONS};
 use super::plan::Steps;
 use super::rows::Slot;

@@ -129,11 +129,24 @@ impl<'t> Run<'_, 't> {
     }
 }
 
-fn compile(pattern: &str, flags: &str) -> Option<Regex> {
+fn builder(pattern: &str, flags: &str) -> Option<RegexBuilder> {
     let has = |flag| flags.contains(flag);
     let mut builder = RegexBuilder::new(&if has('q') { regex::escape(pattern) } else { pattern.to_owned() });
     builder.dot_matches_new_line(has('s')).multi_line(has('m')).case_insensitive(has('i')).ignore_whitespace(has('x'));
-    builder.size_limit(REGEX_BYTES).build().ok().filter(|_| flags.chars().all(|flag| "smixq".contains(flag)))
+    flags.chars().all(|flag| "smixq".contains(flag)).then_some(builder)
+}
+
+fn compile(pattern: &str, flags: &str) -> Option<Regex> {
+    builder(pattern, flags)?.size_limit(REGEX_BYTES).build().ok()
+}
+
+/// What is wrong with the syntax of a pattern or its flags. With no room to compile it in, this only parses it.
+pub(crate) fn regex_fault(pattern: &str, flags: &str) -> Option<String> {
+    match builder(pattern, flags).map(|mut builder| builder.size_limit(0).build()) {
+        None => Some("the only flags are s, m, i, x and q".to_owned()),
+        Some(Err(regex::Error::Syntax(fault))) => Some(fault.rsplit("error: ").next().unwrap_or_default().to_owned()),
+        Some(_) => None,
+    }
 }
 
 /// XPath's replacement text as the regex crate spells it, where `$1st` would name a group `1st`.

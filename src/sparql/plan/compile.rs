@@ -9,26 +9,31 @@ use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Gra
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 use super::scope::{self, Variables};
-use super::{Aggregate, Aggregated, Apart, Place, Step, Steps};
+use super::{Aggregate, Aggregated, Apart, Place, Step, Steps, warn_if_no_source};
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result};
 use crate::sparql::expression::{self, Expr};
 use crate::sparql::rows::{Row, Slot, Table};
 use crate::sparql::view::Dataset;
 use crate::store::id::{Id, NONE};
+use crate::vocab::Vocabulary;
 
 pub(super) type Slots = BTreeSet<Slot>;
 
 pub(crate) struct Compiler<'c, 't> {
     pub dataset: &'c Dataset<'t>,
-    log: &'c Log,
+    pub(super) vocabulary: &'c Vocabulary,
+    pub(super) log: &'c Log,
     /// By slot.
     pub names: Vec<String>,
     scope: FxHashMap<String, Slot>,
     /// The caller's values for the first slots, which stand everywhere for the variables of those names.
-    given: Vec<Id>,
+    pub(super) given: Vec<Id>,
     pub(super) graph: Option<Slot>,
     /// `None` where the order of values cannot show; otherwise the slots that will be sorted by anyway.
     pub(super) sorted_by: Option<Slots>,
+    /// The slots that anything binds, and those that anything reads.
+    pub(super) bound: Slots,
+    pub(super) read: Slots,
 }
 
 /// A pipeline being built, and what is known of the rows at its end.
@@ -70,17 +75,24 @@ impl<'t> Pipeline<'t> {
 }
 
 impl<'c, 't> Compiler<'c, 't> {
-    pub(crate) fn new(dataset: &'c Dataset<'t>, given: &[(String, Id)], log: &'c Log) -> Self {
+    pub(crate) fn new(
+        dataset: &'c Dataset<'t>,
+        given: &[(String, Id)],
+        vocabulary: &'c Vocabulary,
+        log: &'c Log,
+    ) -> Self {
         let names: Vec<_> = given.iter().map(|(name, _)| name.clone()).collect();
         let scope = names.iter().cloned().zip(0..).collect();
+        let (bound, read) = ((0..given.len()).collect(), Slots::new());
         let given = given.iter().map(|(_, value)| *value).collect();
-        Self { dataset, log, names, scope, given, graph: None, sorted_by: None }
+        Self { dataset, vocabulary, log, names, scope, given, graph: None, sorted_by: None, bound, read }
     }
 
     pub(crate) fn compile(&mut self, pattern: &GraphPattern, in_order: bool) -> Result<Steps<'t>> {
         self.sorted_by = in_order.then(Slots::new);
         let mut pipeline = Pipeline { outer: (0..self.given.len()).collect(), ..Pipeline::default() }.apart();
         self.pattern(pattern, &mut pipeline)?;
+        self.check_variables();
         Ok(pipeline.steps)
     }
 
@@ -98,16 +110,28 @@ impl<'c, 't> Compiler<'c, 't> {
         })
     }
 
+    fn slot_to_bind(&mut self, name: &str) -> Slot {
+        let slot = self.slot(name);
+        self.bound.insert(slot);
+        slot
+    }
+
+    pub(crate) fn slot_to_read(&mut self, name: &str) -> Slot {
+        let slot = self.slot(name);
+        self.read.insert(slot);
+        slot
+    }
+
     pub(super) fn slots<'v>(&mut self, variables: impl IntoIterator<Item = &'v Variable>) -> Slots {
         variables.into_iter().map(|variable| self.slot(variable.as_str())).collect()
     }
 
     pub(crate) fn place(&mut self, term: &TermPattern) -> Place {
         match term {
-            TermPattern::NamedNode(iri) => Place::Term(self.dataset.terms.iri(iri.as_str())),
+            TermPattern::NamedNode(iri) => Place::Term(self.iri(iri.as_str())),
             TermPattern::Literal(literal) => Place::Term(self.dataset.terms.id(literal.into())),
             _ => {
-                let slot = self.slot(&scope::slot_name(term).unwrap_or_default());
+                let slot = self.slot_to_bind(&scope::slot_name(term).unwrap_or_default());
                 self.given.get(slot).map_or(Place::Slot(slot), |value| Place::Term(*value))
             }
         }
@@ -131,7 +155,7 @@ impl<'c, 't> Compiler<'c, 't> {
             }
             GraphPattern::Extend { inner, variable, expression } => {
                 self.pattern(inner, pipeline)?;
-                let (slot, value) = (self.slot(variable.as_str()), self.expression(expression, pipeline)?);
+                let (slot, value) = (self.slot_to_bind(variable.as_str()), self.expression(expression, pipeline)?);
                 pipeline.push(Step::Extend(slot, value), None, [slot].into());
             }
             GraphPattern::LeftJoin { left, right, expression } => {
@@ -223,11 +247,12 @@ impl<'c, 't> Compiler<'c, 't> {
     }
 
     fn expression(&mut self, expression: &Expression, pipeline: &Pipeline<'t>) -> Result<Expr<'t>> {
+        self.check_arguments(expression);
         let operands = scope::operands(expression).into_iter().map(|operand| self.expression(operand, pipeline));
         let operands = operands.collect::<Result<_>>()?;
         Ok(match expression {
-            Expression::Variable(variable) => Expr::Slot(self.slot(variable.as_str())),
-            Expression::Bound(variable) => Expr::Bound(self.slot(variable.as_str())),
+            Expression::Variable(variable) => Expr::Slot(self.slot_to_read(variable.as_str())),
+            Expression::Bound(variable) => Expr::Bound(self.slot_to_read(variable.as_str())),
             Expression::Exists(pattern) => {
                 let mut inner = pipeline.substituted();
                 self.with_order(None, |this| this.pattern(pattern, &mut inner))?;
@@ -273,6 +298,9 @@ impl<'c, 't> Compiler<'c, 't> {
     }
 
     fn graph(&mut self, name: &NamedNodePattern, inner: &GraphPattern, pipeline: &mut Pipeline<'t>) -> Result<()> {
+        if let NamedNodePattern::NamedNode(iri) = name {
+            warn_if_no_source(iri, self.dataset.terms.reader, self.log);
+        }
         let name = self.place(&name.clone().into());
         let graph = self.slot(&format!("(graph {})", self.names.len()));
         let (outside, mut branch) = (self.graph.replace(graph), pipeline.branch());
@@ -286,7 +314,7 @@ impl<'c, 't> Compiler<'c, 't> {
     }
 
     fn values(&mut self, variables: &[Variable], rows: &[Vec<Option<GroundTerm>>], pipeline: &mut Pipeline<'t>) {
-        let slots: Vec<_> = variables.iter().map(|variable| self.slot(variable.as_str())).collect();
+        let slots: Vec<_> = variables.iter().map(|variable| self.slot_to_bind(variable.as_str())).collect();
         let is_full = |column: &usize| rows.iter().all(|row| row.get(*column).is_some_and(Option::is_some));
         let is_key = |column: &usize| is_full(column) && pipeline.certain.contains(&slots[*column]);
         let (mut columns, others): (Vec<_>, Vec<_>) = (0..slots.len()).partition(is_key);
@@ -295,7 +323,7 @@ impl<'c, 't> Compiler<'c, 't> {
         let mut table = Table::new(keys, columns.len());
         for row in rows {
             let id = |column: &usize| match row.get(*column) {
-                Some(Some(GroundTerm::NamedNode(iri))) => self.dataset.terms.iri(iri.as_str()),
+                Some(Some(GroundTerm::NamedNode(iri))) => self.iri(iri.as_str()),
                 Some(Some(GroundTerm::Literal(literal))) => self.dataset.terms.id(TermRef::from(literal)),
                 _ => NONE,
             };
@@ -315,8 +343,11 @@ impl<'c, 't> Compiler<'c, 't> {
             GraphPattern::Project { inner, variables } => {
                 let names = variables.iter().map(Variable::as_str).map(str::to_owned);
                 let names: Vec<_> = names.chain(self.names[..self.given.len()].iter().cloned()).collect();
-                let visible =
-                    names.into_iter().map(|name| (self.slot(&name), name)).map(|(slot, name)| (name, slot)).collect();
+                let visible = names
+                    .into_iter()
+                    .map(|name| (self.slot_to_read(&name), name))
+                    .map(|(slot, name)| (name, slot))
+                    .collect();
                 let outside = std::mem::replace(&mut self.scope, visible);
                 let result = self.modifier(inner, keep, pipeline);
                 self.scope = outside;
@@ -382,6 +413,6 @@ impl<'c, 't> Compiler<'c, 't> {
                 (name.clone(), Aggregated::Value(self.expression(expr, pipeline)?), *distinct)
             }
         };
-        Ok(Aggregate { slot: self.slot(variable.as_str()), function, of, is_distinct })
+        Ok(Aggregate { slot: self.slot_to_bind(variable.as_str()), function, of, is_distinct })
     }
 }

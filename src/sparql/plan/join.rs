@@ -152,7 +152,7 @@ impl<'t> Compiler<'_, 't> {
         let repeat =
             |path, may_be_none, may_be_many| Path::Repeat { path: Box::new(self.path(path)), may_be_none, may_be_many };
         match path {
-            NamedNode(iri) => Path::Link(self.dataset.terms.iri(iri.as_str())),
+            NamedNode(iri) => Path::Link(self.iri(iri.as_str())),
             NegatedPropertySet(iris) => {
                 Path::NoneOf(iris.iter().map(|iri| self.dataset.terms.iri(iri.as_str())).collect())
             }

@@ -7,6 +7,7 @@ mod compile;
 mod explain;
 mod join;
 mod scope;
+mod slips;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -14,6 +15,7 @@ use std::rc::Rc;
 pub(super) use compile::Compiler;
 pub(super) use explain::explain;
 pub(super) use scope::variables_of;
+pub(super) use slips::{warn_if_no_source, warn_if_undefined};
 use spargebra::algebra::AggregateFunction;
 
 use super::expression::Expr;

@@ -2,6 +2,7 @@
 
 mod commands;
 mod dumb_down;
+mod mistakes;
 mod planning;
 mod views;
 mod w3c;
