@@ -62,8 +62,12 @@ impl Store {
     pub(crate) fn find_sources(&self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Result<Vec<NamedNode>> {
         let find = |name: &str| {
             self.existing_source(name)?.ok_or_else(|| {
-                Error::new(ErrorKind::NotFound, format!("there is no source {name}"))
-                    .with_help("`dcstore sources` lists them")
+                let help = if Path::new(name).is_dir() {
+                    "each file of a folder is a source of its own: `dcstore sources` lists them"
+                } else {
+                    "`dcstore sources` lists them"
+                };
+                Error::new(ErrorKind::NotFound, format!("there is no source {name}")).with_help(help)
             })
         };
         names.into_iter().map(|name| find(name.as_ref())).collect()

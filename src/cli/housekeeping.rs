@@ -53,7 +53,9 @@ pub(super) fn sources(session: &Session) -> Result<()> {
 
 pub(super) fn drop(args: DropArgs, session: &Session) -> Result<()> {
     let store = session.store()?;
-    let sources = store.find_sources(&args.sources)?;
+    let mut sources = store.find_sources(&args.sources)?;
+    sources.sort_unstable();
+    sources.dedup();
     let statements = store.call(&session.log, |call| store.backend.drop_sources(&sources, call))?;
     session.summarize(format!(
         "dropped {} ({})",

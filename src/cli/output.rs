@@ -3,7 +3,7 @@
 mod unfinished;
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 
 use flate2::Compression;
@@ -17,6 +17,8 @@ use crate::write::Destination;
 
 /// As many as Linux follows.
 const MOST_LINKS: usize = 40;
+
+const LOG_START: &[u8] = br#"{"level":"#;
 
 /// Runs `write` on stdout, or on the file or folder of `-o`.
 pub(super) fn with_destination<T>(
@@ -54,10 +56,36 @@ pub(super) fn with_stream<T>(
     let Some(target) = replaceable(path).map_err(failed)? else {
         return fill(File::options().append(true).open(path).map_err(failed)?, Some(path), write);
     };
+    refuse_if_in_store(&target)?;
     let file = NewFile::create(target).map_err(failed)?;
     let result = fill(file.as_file(), Some(path), write)?;
     file.commit().map_err(failed)?;
     Ok(result)
+}
+
+/// Makes the file of `--log`. That comes before any input is read, so it replaces only an earlier log.
+pub(super) fn create_log(path: &Path) -> Result<File> {
+    let failed = |cause| cannot_write(Some(path), cause);
+    if let Some(target) = replaceable(path).map_err(failed)? {
+        refuse_if_in_store(&target)?;
+        let mut start = Vec::new();
+        if let Ok(file) = File::open(&target) {
+            file.take(LOG_START.len() as u64).read_to_end(&mut start).map_err(failed)?;
+        }
+        if !LOG_START.starts_with(start.trim_ascii_end()) {
+            return Err(Error::usage(format!("--log would overwrite {}, which is not a log", path.display()))
+                .with_help("name a new file after --log"));
+        }
+    }
+    File::create(path).map_err(failed)
+}
+
+fn refuse_if_in_store(file: &Path) -> Result<()> {
+    let is_its_own = ["FORMAT", "data.mdb", "lock.mdb", "writer.lock"].iter().any(|name| file.ends_with(name));
+    if is_its_own && file.with_file_name("data.mdb").is_file() {
+        return Err(Error::usage(format!("cannot write {}: it is a part of a store", file.display())));
+    }
+    Ok(())
 }
 
 fn fill<T>(

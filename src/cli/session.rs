@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Global;
+use super::{Global, output};
 use crate::model::{Diagnostic, Error, ErrorKind, Level, Log, Result, grouped};
 use crate::read::Progress;
 use crate::vocab::Vocabulary;
@@ -54,11 +54,7 @@ impl Session {
     }
 
     fn open(global: Global, explain: bool) -> Result<Self> {
-        let create = |path| {
-            File::create(path)
-                .map_err(|e| Error::io(format_args!("cannot write {}", std::path::Path::display(path)), e))
-        };
-        let log_file = global.log.as_deref().map(create).transpose()?;
+        let log_file = global.log.as_deref().map(output::create_log).transpose()?;
         let log_file = log_file.map(|file| Arc::new(Mutex::new(Ok(BufWriter::new(file)))));
         let shared = log_file.clone();
         let mut explained = None;

@@ -6,6 +6,7 @@ use crate::vocab::{Change, Setting};
 
 /// Add terms, schemes or a code list to the store's vocabulary, or switch a built-in module on
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  dcstore vocab add examples/vocab/local.ttl")]
 pub(super) struct AddArgs {
     /// A file in any RDF syntax, or the name of a built-in module
     #[arg(value_name = "FILE|MODULE")]
@@ -17,6 +18,7 @@ pub(super) struct AddArgs {
 
 /// Remove a module from the store's vocabulary, or switch a built-in one off
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  dcstore vocab remove local.ttl")]
 pub(super) struct RemoveArgs {
     /// A name that `vocab list --modules` shows
     module: String,

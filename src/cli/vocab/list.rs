@@ -8,6 +8,7 @@ use crate::vocab::registry::{Entry, Filter, Kind, Status};
 
 /// List the terms, or the modules that they come in
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  dcstore vocab list --modules")]
 pub(super) struct Args {
     /// Only terms of these kinds
     #[arg(long, value_delimiter = ',', ignore_case = true, value_parser = one_of(&Kind::ALL, Kind::name))]

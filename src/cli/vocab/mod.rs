@@ -18,6 +18,7 @@ use crate::vocab::registry::Registry;
 
 /// Look terms up, and change the store's vocabulary
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  dcstore vocab show dcterms:issued")]
 pub(super) struct Args {
     #[command(subcommand)]
     command: Command,

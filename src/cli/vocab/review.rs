@@ -10,6 +10,7 @@ use crate::vocab::registry::{Review, review};
 
 /// Check proposed terms and schemes, or an application profile, as the DCMI Usage Board would, as far as a program can
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  dcstore vocab review examples/vocab/local.ttl")]
 pub(super) struct Args {
     /// The proposal, in any RDF syntax; or a profile: a DCTAP table, dc-lib, dc-gov or simple-dc
     file: PathBuf,

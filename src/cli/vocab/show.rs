@@ -11,6 +11,7 @@ const LINE_WIDTH: usize = 100;
 
 /// Show a term: its definition, status, parents, refinements, schemes and what it dumbs down to
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  dcstore vocab show marcrel:ill")]
 pub(super) struct Args {
     /// An IRI, a name, a label, a relator code, a scheme's token or a USE reference
     term: String,

@@ -9,6 +9,7 @@ const DEEPEST: usize = 32;
 
 /// Draw the hierarchy, with counts of use if there is a store
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  dcstore vocab tree dc:date")]
 pub(super) struct Args {
     /// The term at the top [default: every property]
     term: Option<String>,

@@ -81,7 +81,10 @@ fn a_bound_value_is_a_term_and_never_text_of_the_query() {
 fn named_queries_give_what_their_summaries_say() {
     let scratch = books();
     let named = |name, bind: &str| {
-        csv(&scratch, &[&["--named", name], &["--bind", bind][..2 * usize::from(!bind.is_empty())]].concat())
+        csv(
+            &scratch,
+            &[&["--strict", "--named", name], &["--bind", bind][..2 * usize::from(!bind.is_empty())]].concat(),
+        )
     };
     let has =
         |rows: Vec<String>, start: &str| assert!(rows.iter().any(|row| row.starts_with(start)), "{start} in {rows:?}");
@@ -106,6 +109,11 @@ fn named_queries_give_what_their_summaries_say() {
     );
     scratch.run(&["query", "--named", "records-lacking"]).exits(2).says("--bind element=");
     scratch.run(&["query", "--named", "refinement"]).exits(2).says("refinements");
+    scratch.run(&["query", "--named", "subjects"]).exits(2).says("subjects-by-count");
+    scratch.run(&["query", "--named", "records-lacking", "--bind", "element=rights"]).exits(2).says("needs an IRI");
+    scratch.run(&["query", "--named", "records-in-period", "--bind", "period=war"]).exits(0).says("neither a time");
+    scratch.run(&["query", "subjects-by-count"]).exits(2).says("--named NAME");
+    scratch.run(&["query", "--named", "records-lacking", "--bind", "element=dc:rigths"]).exits(0).says("dc:rights?");
 }
 
 #[test]
@@ -165,9 +173,58 @@ fn a_correction_stays_in_its_source_and_in_its_place() {
 }
 
 #[test]
+fn a_correction_goes_to_each_source_that_had_the_old_value() {
+    let scratch = Scratch::new();
+    for (source, language) in [("urn:1", "ger"), ("urn:2", "ger"), ("urn:3", "fre")] {
+        scratch
+            .file("a.ttl", format!("{PREFIXES}:a dc:language '{language}' ."))
+            .ok(&["load", "a.ttl", "--source", source]);
+    }
+    let fix = "DELETE { ?r dc:language ?old } INSERT { ?r dc:language [ rdf:value [ rdf:value ?new ] ] }
+        WHERE { ?r dc:language ?old VALUES (?old ?new) { ('ger' 'de') ('fre' 'fr') } }";
+    scratch.ok(&["update", fix]);
+    let query = "SELECT ?g ?v { GRAPH ?g { ?r dc:language/rdf:value/rdf:value ?v } } ORDER BY ?g";
+    assert_eq!(csv(&scratch, &[query]), ["urn:1,de", "urn:2,de", "urn:3,fr"]);
+    scratch.run(&["drop", "urn:1", "urn:1"]).exits(0).says("dropped 1 source (3 statements)");
+}
+
+#[test]
 fn an_update_that_fails_halfway_changes_nothing() {
     let scratch = books();
     let before = scratch.ok(&["export"]);
     scratch.run(&["update", "DELETE WHERE { ?r dc:title ?t } ; DROP GRAPH <http://e/none>"]).exits(2).says("no source");
     assert_eq!(scratch.ok(&["export"]), before);
+}
+
+#[test]
+fn a_star_gives_the_columns_in_the_order_written() {
+    let header = |query| books().ok(&["query", query]);
+    assert_eq!(header("SELECT DISTINCT * { ?s ?p $o FILTER(?o = '?a') . ?s ?b ?a } LIMIT 0"), "?s\t?p\t?o\t?b\t?a\n");
+    assert_eq!(header("SELECT ?o ?s { SELECT * { ?s ?p ?o } } LIMIT 0"), "?o\t?s\n");
+}
+
+#[test]
+fn a_misspelt_variable_under_strict_deletes_nothing() {
+    let (scratch, slip) =
+        (books(), "DELETE { ?r dc:title ?t } INSERT { ?r dcterms:title ?u } WHERE { ?r dc:title ?t }");
+    scratch.run(&["update", "--strict", slip]).exits(1).says("?u");
+    assert_eq!(csv(&scratch, &["SELECT (COUNT(*) AS ?n) { ?r dc:title ?t }"]), ["2"]);
+}
+
+#[test]
+fn neither_output_nor_a_log_overwrites_a_store_and_a_log_replaces_only_a_log() {
+    let scratch = books();
+    for file in ["dcstore.db/data.mdb", "dcstore.db/FORMAT", "dcstore.db/writer.lock"] {
+        scratch.run(&["export", "--to", "turtle", "-o", file]).exits(2).says("part of a store");
+        scratch.run(&["sources", "--log", file]).exits(2).says("part of a store");
+    }
+    scratch.run(&["load", "--log", "books.ttl", "books.ttl"]).exits(2).says("not a log");
+    assert!(scratch.read("books.ttl").ends_with(BOOKS));
+    for term in ["dc:titel", "dc:rigths"] {
+        scratch.ok(&["query", &format!("ASK {{ ?r {term} ?v }}"), "--log", "log.jsonl"]);
+        assert!(
+            scratch.read("log.jsonl").lines().all(|line| line.contains(term)) && !scratch.read("log.jsonl").is_empty()
+        );
+    }
+    scratch.ok(&["check"]);
 }
