@@ -4,7 +4,7 @@ mod backup;
 mod damage;
 mod kills;
 mod machine;
-mod repository;
+pub mod repository;
 mod sharing;
 
 use std::fs;

@@ -4,14 +4,17 @@ use std::sync::mpsc;
 use std::time::{Duration, SystemTime};
 
 use dcstore::rdf::{Literal, NamedNode, Term};
-use dcstore::scheme::{AgentDetail, BoundingBox, Cite, Date, DateOrder, Dcsv, Interval, Period, Point, Syntax};
+use dcstore::scheme::{
+    AgentDetail, BoundingBox, Cite, Coordinate, Date, DateOrder, Dcsv, Interval, Period, Point, Syntax,
+};
 use dcstore::{
-    Answer, ConvertOptions, Diagnostic, Error, ErrorKind, ExportOptions, Format, HarvestOptions, Input, Level,
-    LoadOptions, Loaded, Log, Place, QueryOptions, ReadOptions, Solutions, Source, Store, Updated, View, ViewOptions,
-    Vocabulary, WriteOptions,
+    Answer, ConvertOptions, Credentials, Diagnostic, Error, ErrorKind, ExportOptions, Finding, Format, HarvestOptions,
+    Harvested, Input, Level, LoadOptions, Loaded, Log, Place, Profile, QueryOptions, ReadOptions, RemoteOptions,
+    Solutions, Source, Store, Updated, ValidateOptions, Validated, View, ViewOptions, Vocabulary, WriteOptions,
 };
 
 use crate::command::Scratch;
+use crate::faults::repository::Repository;
 
 fn read_options() -> ReadOptions {
     let mut read = ReadOptions::default();
@@ -125,6 +128,66 @@ fn a_program_handles_errors() {
 }
 
 #[test]
+fn a_program_validates_files_and_a_store() -> dcstore::Result<()> {
+    let (log, mut options) = (Log::new(), ValidateOptions::default());
+    let table = Input::bytes("profile.csv", "propertyID,mandatory\nmy:shelf,true\n");
+    let prefixes = Input::bytes("prefixes.csv", "prefix,namespace\nmy,http://e/terms/\n");
+    let profile: Profile = Profile::read(&table, Some(&prefixes), &Vocabulary::default(), &log)?;
+    (options.read, options.profile, options.vocabulary) = (read_options(), Some(profile), Vocabulary::new());
+    let (inputs, mut rules) = ([Input::bytes("a.csv", TABLE)], Vec::new());
+    let Validated { records, errors, warnings, .. } = dcstore::validate(&inputs, &options, &log, |finding| {
+        let Finding { level, rule, property, record, file, line, value, message, remedy, row, .. } = *finding;
+        if level == Level::Error {
+            assert_eq!((property, record, file), (Some("my:shelf"), Some("http://e/a"), Some("a.csv")));
+            assert_eq!((line, row, value), (Some(2u64), Some(2u64), None::<&str>));
+            assert!(message.contains("my:shelf") && !remedy.is_empty());
+            rules.push(rule);
+        }
+    })?;
+    assert_eq!(([records, errors, warnings], rules), ([1, 1, 0u64], vec!["mandatory"]));
+
+    let (store, mut load) = (Store::temporary()?, LoadOptions::default());
+    load.read = read_options();
+    store.load(&inputs, &load, &log)?;
+    assert_eq!(store.validate(options.profile.as_ref(), &log, |_| {})?.errors, 1);
+    assert_eq!(store.validate(Some(&Profile::shipped("simple-dc")?), &log, |_| {})?.records, 1);
+    assert_eq!(store.validate(None, &log, |_| {})?.errors, 0);
+    Ok(())
+}
+
+#[test]
+fn a_program_harvests() -> dcstore::Result<()> {
+    let (repository, store, log) = (Repository::start(2), Store::temporary()?, Log::default());
+    let Harvested { source, prefix, records, deleted, .. } =
+        store.harvest(&repository.url, &HarvestOptions::default(), &log)?;
+    assert_eq!((&*source, &*prefix, records, deleted), (&*repository.url, "oai_dc", 6u64, 0u64));
+    assert_eq!(store.refresh(&log)?, 0u64);
+
+    let mut options = QueryOptions::default();
+    options.strict = true;
+    let slip = store.update("INSERT DATA { <urn:a> dc:titel 'Maps' }", &options, &log);
+    assert_eq!(slip.unwrap_err().kind(), ErrorKind::Strict);
+    Ok(())
+}
+
+#[test]
+fn a_program_connects_to_an_engine() -> dcstore::Result<()> {
+    let failing = Repository::start(1);
+    failing.fail_after(1);
+    let (url, log, mut options) = (format!("{}?Token=page1", failing.url), Log::new(), RemoteOptions::default());
+    (options.update_url, options.graph_store_url, options.retries) = (Some(url.clone()), None::<String>, 0u32);
+    let ways = [Credentials::password, Credentials::basic, Credentials::digest].map(|way| way("me", "secret"));
+    for credentials in ways.into_iter().chain([Credentials::bearer("secret")]) {
+        options.credentials = Some(credentials);
+        let store: Store = Store::connect(&url, &options)?;
+        let error = store.sources(&log).unwrap_err();
+        assert_eq!([error.kind(), store.check().unwrap_err().kind()], [ErrorKind::Remote, ErrorKind::Unsupported]);
+        assert!(!format!("{error:?} {options:?} {:?} {store:?}", options.credentials).contains("secret"));
+    }
+    Ok(())
+}
+
+#[test]
 fn a_program_names_formats_and_views() {
     use Format::*;
     let formats =
@@ -138,6 +201,7 @@ fn a_program_names_formats_and_views() {
     );
     assert_eq!((RdfXml.extension(), RdfXml.media_type(), Ods.is_writable()), ("rdf", "application/rdf+xml", false));
     assert_eq!([View::Stated, View::Inferred, View::Simple].map(View::name), ["stated", "inferred", "simple"]);
+    assert_eq!(format!("{OaiDc} {} {}", View::Simple, Level::Warning), "oai-dc simple warning");
 }
 
 #[test]
@@ -159,4 +223,71 @@ fn a_program_reads_values() -> dcstore::Result<()> {
         Syntax::ALL.iter().any(|syntax| syntax.validate("1999-13").is_err() && syntax.canonical("1999-12").is_ok())
     );
     Ok(())
+}
+
+#[test]
+fn a_program_reads_the_parts_of_values() -> dcstore::Result<()> {
+    let point = Point::try_from(Dcsv::new().with("east", "1").with("north", "2").with("elevation", "3"))?;
+    let Coordinate { value, units, .. } = point.elevation().unwrap();
+    assert_eq!(Point::from_xml(&point.to_xml())?.east(), point.east());
+    let number = |coordinate: Option<Coordinate<'_>>| coordinate.unwrap().value;
+    assert_eq!((number(point.east()), number(point.north()), value, units), (1.0, 2.0, 3.0, "m"));
+    let area: BoundingBox = "northlimit=4; eastlimit=3; southlimit=2; westlimit=1; uplimit=6; downlimit=5".parse()?;
+    let area = BoundingBox::from_xml(&area.to_xml())?;
+    let limits = [area.north(), area.east(), area.south(), area.west(), area.up(), area.down()];
+    assert_eq!(limits.map(number), [4.0, 3.0, 2.0, 1.0, 6.0, 5.0]);
+    assert_eq!((area.name(), area.projection(), area.to_wkt().is_some()), (None, None, true));
+    let parts: &Dcsv = point.as_ref();
+    assert_eq!(parts.components().next(), Some((Some("east"), "1")));
+
+    let agent: AgentDetail = "familyName=Grimm; givenName=Jacob".parse()?;
+    assert_eq!((agent.family_name(), agent.given_names().next(), agent.name()), (Some("Grimm"), Some("Jacob"), None));
+    let cite: Cite =
+        "journalTitle=Maps; journalVolume=22; journalIssueNumber=3; journalIssueDate=2000; pagination=1-9".parse()?;
+    assert_eq!((cite.journal(), cite.volume(), cite.pagination()), ("Maps", Some("22"), Some("1-9")));
+    assert_eq!(cite.issue_numbers().chain(cite.issue_dates()).collect::<Vec<_>>(), ["3", "2000"]);
+    let year: Date = "1939".parse()?;
+    assert_eq!((Interval::from(year).start(), year.to_string()), (Some(year), "1939".to_owned()));
+    let _ = [DateOrder::Dmy, DateOrder::Mdy, DateOrder::Ymd];
+    Ok(())
+}
+
+#[test]
+fn a_program_names_syntaxes() {
+    use Syntax::*;
+    let syntaxes = [
+        Dcsv,
+        Period,
+        Point,
+        Box,
+        Cite,
+        AgentDetail,
+        W3cdtf,
+        Iso8601,
+        Edtf,
+        Iso639Part1,
+        Iso639Part2,
+        Iso639Part2B,
+        Iso639Part2T,
+        Iso639Part3,
+        Rfc1766,
+        Rfc3066,
+        Rfc4646,
+        Rfc5646,
+        Iso3166,
+        MediaType,
+        Uri,
+        DcmiType,
+        Isbn,
+        Issn,
+        Doi,
+        Sici,
+        Ddc,
+        Udc,
+        Lcc,
+    ];
+    let names = "dcsv period point box cite agent w3cdtf iso8601 edtf iso639-1 iso639-2 iso639-2b iso639-2t iso639-3 \
+        rfc1766 rfc3066 rfc4646 rfc5646 iso3166 media-type uri dcmi-type isbn issn doi sici ddc udc lcc";
+    assert_eq!(syntaxes.map(|syntax| syntax.to_string()).join(" "), names);
+    assert_eq!(names.split(' ').map(|name| name.parse().unwrap()).collect::<Vec<Syntax>>(), syntaxes);
 }

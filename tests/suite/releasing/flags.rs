@@ -10,13 +10,17 @@ fn commands() -> impl Iterator<Item = (Vec<&'static str>, Vec<&'static str>)> {
 }
 
 #[test]
-fn every_released_flag_is_still_taken_and_every_help_has_an_example() {
+fn the_flags_are_those_of_the_list_and_every_help_has_an_example() {
     let scratch = Scratch::new();
     for (command, flags) in commands() {
         let help = scratch.ok(&[&command[1..], &["--help"]].concat());
         let offered: Vec<_> =
             help.lines().flat_map(|line| line.split([' ', ',']).filter(|word| !word.is_empty()).take(2)).collect();
         assert!(flags.iter().all(|flag| offered.contains(flag)), "{command:?} lacks one of {flags:?}");
+        let named = help.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+        for flag in named.filter_map(|line| line.split_whitespace().find(|word| word.starts_with("--"))) {
+            assert!(flag == "--help" || flags.contains(&flag), "flags.txt lacks {flag} for {command:?}");
+        }
         assert!(
             help.split_once("Example").is_some_and(|(_, examples)| examples.contains(&command.join(" "))),
             "{command:?}"

@@ -21,8 +21,8 @@ fn fits(shown: &[&str], printed: &[&str]) -> bool {
     }
 }
 
-/// Runs a page's commands in turn, in one folder, and says how many there were.
-fn run_page(page: &Path) -> usize {
+/// Runs a page's commands in turn, in one folder, notes those that go wrong, and says how many there were.
+fn run_page(page: &Path, faults: &mut Vec<String>) -> usize {
     let (scratch, text) = (Scratch::new(), std::fs::read_to_string(page).unwrap());
     copy_folder(&in_checkout("examples"), &scratch.path("examples"));
     let binaries = Path::new(env!("CARGO_BIN_EXE_dcstore")).parent().unwrap();
@@ -37,16 +37,19 @@ fn run_page(page: &Path) -> usize {
         let ran = Ran::from(shell.output().unwrap());
         // A page may show a validation that finds errors.
         let is_expected = ran.code == 0 || ran.code == 1 && command.contains(" validate ") && !shown.is_empty();
-        assert!(is_expected, "{}: `{command}` exits {}: {}", page.display(), ran.code, ran.stderr);
         let printed: Vec<_> = ran.stdout.lines().collect();
-        assert!(shown.is_empty() || fits(&shown, &printed), "{}: `{command}` prints\n{}", page.display(), ran.stdout);
+        if !is_expected || !shown.is_empty() && !fits(&shown, &printed) {
+            faults.push(format!("{}: `{command}` exits {}\n{}{}", page.display(), ran.code, ran.stdout, ran.stderr));
+        }
     }
     examples.len()
 }
 
 #[test]
 fn the_commands_of_the_manual_print_what_it_shows() {
-    assert!(pages().iter().map(|page| run_page(page)).sum::<usize>() > 40);
+    let mut faults = Vec::new();
+    assert!(pages().iter().map(|page| run_page(page, &mut faults)).sum::<usize>() > 40);
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]
