@@ -7,7 +7,7 @@ use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode};
 use rustc_hash::FxHashSet;
 
 use crate::format::{Format, Holds};
-use crate::model::{Description, Diagnostic, Log, Result, Statement, Value, ns};
+use crate::model::{Description, Diagnostic, Log, Result, Statement, Value, ns, spare};
 use crate::reason::{Facts, InMemory, Nodes, Reasoner, View, ViewOptions};
 use crate::write::{self, Destination, Writer};
 
@@ -61,7 +61,7 @@ impl<'a> Emitter<'a> {
     /// Writes a description in which every node that matters is nested.
     pub(crate) fn description(&mut self, reasoner: &Reasoner, mut description: Description) -> Result<()> {
         if self.takes_records() {
-            return self.nested_records(reasoner, &description, true);
+            return self.nested_records(reasoner, &description, true).map(|()| spare::keep(description));
         }
         if self.view == View::Inferred {
             let count = &mut self.blank_nodes;
@@ -141,6 +141,6 @@ impl<'a> Emitter<'a> {
             description.graph = None;
         }
         self.count += 1;
-        self.writer.description(&description)
+        self.writer.description(&description).map(|()| spare::keep(description))
     }
 }

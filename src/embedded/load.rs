@@ -5,7 +5,7 @@ use oxrdf::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, QuadRef,
 use rustc_hash::FxHashMap;
 
 use crate::api::{Loaded, source_name};
-use crate::model::{Description, Diagnostic, Log, Result, Statement, Value, ns};
+use crate::model::{Description, Diagnostic, Log, Result, Statement, Value, ns, spare};
 use crate::read::{Origin, Sink};
 use crate::reason::{Reasoner, ViewOptions};
 use crate::sparql::{DEFAULT_GRAPH, reasoner_for};
@@ -239,7 +239,9 @@ impl Sink for Loader<'_, '_> {
         let (graph, subject) = (self.own_graph()?, self.node(&record)?);
         let change = if self.mode == Mode::Merge { Change::Replace } else { Change::Start };
         self.txn.stage(change, [subject, NONE, NONE, graph])?;
-        self.statements(subject, &record.statements, graph)
+        self.statements(subject, &record.statements, graph)?;
+        spare::keep(record);
+        Ok(())
     }
 
     fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {

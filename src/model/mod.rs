@@ -7,6 +7,7 @@ pub(crate) mod limits;
 mod log;
 pub(crate) mod ns;
 pub(crate) mod panics;
+pub(crate) mod spare;
 
 pub(crate) use count::grouped;
 pub(crate) use description::{Description, Flat, Statement, Value};

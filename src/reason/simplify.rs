@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::value::{Resolution, TEXT};
 use super::{Facts, Nodes, Reasoner, Shape};
-use crate::model::{Diagnostic, Log, Statement, Value, ns};
+use crate::model::{Diagnostic, Log, Statement, Value, ns, spare};
 
 /// Below this many statements, looking through them is quicker than hashing them.
 const FEW: usize = 48;
@@ -82,7 +82,7 @@ impl Reasoner {
                             note(format!("{element} {literal}\n  from {} {stated}{how}\n  via  {chain}", name()))
                         });
                     }
-                    simple.push(Statement::new(reached.element.clone(), Value::Literal(literal)));
+                    simple.push(Statement::new(spare::iri(reached.element.as_str()), Value::Literal(literal)));
                 }
             }
         }

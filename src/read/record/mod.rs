@@ -3,6 +3,8 @@
 mod fingerprint;
 mod subject;
 
+use std::rc::Rc;
+
 use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{Literal, NamedNode};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,7 +13,7 @@ use subject::Subjects;
 use super::document::mebibytes;
 use super::repair::{at, escape, excerpt, is_iri};
 use super::{Context, Sink};
-use crate::model::{Description, Diagnostic, Error, Result, Statement, Value, limits, ns};
+use crate::model::{Description, Diagnostic, Error, Result, Statement, Value, limits, ns, spare};
 use crate::vocab::{Property, Scheme, SchemeKind};
 
 /// Scheme tokens that are remembered. A file with more is not using them as schemes.
@@ -34,7 +36,7 @@ pub(crate) struct RecordBuilder<'a> {
     bytes: usize,
     declared: FxHashSet<NamedNode>,
     links: Vec<(NamedNode, NamedNode)>,
-    schemes: FxHashMap<String, Scheme>,
+    schemes: FxHashMap<String, Rc<Scheme>>,
     subjects: Subjects<'a>,
 }
 
@@ -72,7 +74,7 @@ impl<'a> RecordBuilder<'a> {
         let context = self.context;
         let scheme = scheme.map(str::trim).filter(|token| !token.is_empty()).map(|token| self.scheme(token, line));
         let Some(scheme) = scheme.filter(|scheme| scheme.iri != xsd::STRING && scheme.iri != rdf::LANG_STRING) else {
-            return Ok(Some(Value::Literal(context.literal(text, language, line))));
+            return Ok(Some(Value::Literal(context.literal(spare::string(text), language, line))));
         };
         if scheme.kind != SchemeKind::Vocabulary && language.is_some_and(|tag| !tag.trim().is_empty()) {
             context.report("language-unused", scheme.iri.as_str(), line, || {
@@ -80,17 +82,20 @@ impl<'a> RecordBuilder<'a> {
                 Diagnostic::note(format!("a value in the scheme {scheme} cannot have a language too, so it has none"))
             });
         }
+        let iri = || spare::iri(scheme.iri.as_str());
         Ok(Some(match scheme.kind {
-            SchemeKind::Uri if is_iri(text) => Value::Iri(NamedNode::new_unchecked(text)),
+            SchemeKind::Uri if is_iri(text) => Value::Iri(spare::iri(text)),
             SchemeKind::Uri if is_address(text) => Value::Iri(context.iri(text, line)?),
-            SchemeKind::Uri | SchemeKind::Syntax => Value::Literal(Literal::new_typed_literal(text, scheme.iri)),
-            SchemeKind::Vocabulary => Value::member_of(scheme.iri, context.literal(text, language, line)),
+            SchemeKind::Uri | SchemeKind::Syntax => {
+                Value::Literal(Literal::new_typed_literal(spare::string(text), iri()))
+            }
+            SchemeKind::Vocabulary => Value::member_of(iri(), context.literal(spare::string(text), language, line)),
         }))
     }
 
-    fn scheme(&mut self, token: &str, line: Option<u64>) -> Scheme {
+    fn scheme(&mut self, token: &str, line: Option<u64>) -> Rc<Scheme> {
         let scheme = self.schemes.get(token).cloned().unwrap_or_else(|| {
-            let scheme = self.context.vocabulary.scheme_named(token);
+            let scheme = Rc::new(self.context.vocabulary.scheme_named(token));
             if self.schemes.len() < CACHED_SCHEMES {
                 self.schemes.insert(token.to_owned(), scheme.clone());
             }
@@ -123,7 +128,7 @@ impl<'a> RecordBuilder<'a> {
             self.declared.insert(property.iri.clone());
             self.links.extend(property.coined_under.iter().map(|parent| (property.iri.clone(), parent.clone())));
         }
-        self.statements.push(Statement::new(property.iri.clone(), value));
+        self.statements.push(Statement::new(spare::iri(property.iri.as_str()), value));
         Ok(())
     }
 
@@ -141,9 +146,7 @@ impl<'a> RecordBuilder<'a> {
         for (property, parent) in self.links.drain(..) {
             sink.refines(property.as_ref(), parent.as_ref())?;
         }
-        // The next record is likely to be as long as this one.
-        let room = Vec::with_capacity(self.statements.len().min(64));
-        let statements = std::mem::replace(&mut self.statements, room);
+        let statements = std::mem::replace(&mut self.statements, spare::statements());
         self.bytes = 0;
         let subject = Some(self.subjects.of(&statements, name, line).into());
         sink.record(Description { subject, statements, graph: None, line })

@@ -209,19 +209,22 @@ impl Names {
     /// The name, and whether its prefix was undeclared and has been given its usual namespace.
     #[inline]
     pub(super) fn resolve(&mut self, qualified: &str, is_attribute: bool) -> Result<(Rc<Name>, bool)> {
-        if let Some(Spelling { prefix, readings }) = self.spellings.get(qualified) {
-            let bound = prefix.bound.borrow();
-            let namespace = match &*bound {
-                bound if prefix.text.is_empty() && (is_attribute || bound.is_none()) => Some(&self.none),
-                bound => bound.as_ref(),
-            };
-            if let Some(namespace) = namespace
-                && let Some(name) = readings.iter().find(|name| Rc::ptr_eq(&name.namespace, namespace))
-            {
-                return Ok((name.clone(), false));
-            }
+        match self.known(qualified, is_attribute) {
+            Some(name) => Ok((name, false)),
+            None => self.resolve_anew(qualified, is_attribute),
         }
-        self.resolve_anew(qualified, is_attribute)
+    }
+
+    /// The name, if `text` is one that has been resolved before in the namespace that its prefix now has.
+    #[inline]
+    pub(super) fn known(&self, text: &str, is_attribute: bool) -> Option<Rc<Name>> {
+        let Spelling { prefix, readings } = self.spellings.get(text)?;
+        let bound = prefix.bound.borrow();
+        let namespace = match &*bound {
+            bound if prefix.text.is_empty() && (is_attribute || bound.is_none()) => &self.none,
+            bound => bound.as_ref()?,
+        };
+        readings.iter().find(|name| Rc::ptr_eq(&name.namespace, namespace)).cloned()
     }
 
     fn resolve_anew(&mut self, qualified: &str, is_attribute: bool) -> Result<(Rc<Name>, bool)> {

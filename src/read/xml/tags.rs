@@ -103,6 +103,19 @@ impl Parser<'_> {
     #[inline]
     fn start_tag(&mut self, from: usize) -> Result<()> {
         let line = self.window.held.line(from);
+        let rest = &self.window.held.text[from + 1..];
+        // Most tags are only a name that has been seen before.
+        if let Some(length) = memchr::memchr2(b'>', b' ', rest.as_bytes())
+            && rest.as_bytes()[length] == b'>'
+            && self.open.len() < limits::NESTING
+            && let Some(name) = self.names.known(&rest[..length], false)
+        {
+            (self.window.at, self.tags) = (from + length + 2, self.tags + 1);
+            let (scope, attributes, values) = (self.names.scope(), self.attributes.len(), self.values.len());
+            let language = self.open.last().map_or(0..0, |parent| parent.language.clone());
+            self.open.push(Element { name, line, scope, attributes, values, language });
+            return Ok(());
+        }
         let end = self.window.find_unquoted(from)?.ok_or_else(|| self.cut_short(&format!("the tag on line {line}")))?;
         self.window.at = end + 1;
         self.open_element(from + 1, end, line).map_err(|error| error.at(line, None))

@@ -9,6 +9,8 @@ use crate::model::{Diagnostic, Error, Result, limits};
 use crate::read::Context;
 
 const CHUNK_BYTES: usize = 64 << 10;
+/// How far ahead the end of a line is looked for.
+const LINE_BYTES: usize = 1024;
 
 /// Offsets into `text` stay valid until the next [`Window::release`].
 pub(super) struct Window<'a> {
@@ -29,13 +31,15 @@ pub(super) struct Held<'a> {
     pub total: usize,
     /// An offset and its line: lines are counted from the last place that was asked for.
     counted: Cell<(usize, u64)>,
+    /// No line ends between that offset and this one.
+    line_end: Cell<usize>,
     after_return: bool,
 }
 
 impl<'a> Window<'a> {
     pub(super) fn new(source: Box<dyn BufRead + 'a>, context: &Context<'a>, line: u64) -> Self {
-        let counted = Cell::new((0, line));
-        let held = Held { text: String::new(), context: *context, total: 0, counted, after_return: false };
+        let (counted, line_end) = (Cell::new((0, line)), Cell::new(0));
+        let held = Held { text: String::new(), context: *context, total: 0, counted, line_end, after_return: false };
         Self { source, partial: Vec::new(), held, at: 0, mark: 0 }
     }
 
@@ -43,8 +47,9 @@ impl<'a> Window<'a> {
     #[inline]
     pub(super) fn release(&mut self) {
         if self.at >= CHUNK_BYTES / 2 && self.at / 8 >= self.held.text.len() - self.at {
-            self.held.counted.set((0, self.held.line(self.at)));
+            let line = self.held.line(self.at);
             self.held.text.drain(..self.at);
+            self.held.move_to(0, line);
             self.at = 0;
         }
         self.mark = self.at;
@@ -142,10 +147,26 @@ impl Held<'_> {
     #[inline]
     pub(super) fn line(&self, offset: usize) -> u64 {
         let (from, line) = self.counted.get();
+        if (from..=self.line_end.get()).contains(&offset) {
+            return line;
+        }
+        // Most often it is on the next line, after at most an indent.
+        if let Some([b'\n', indent @ ..]) = self.text.as_bytes().get(self.line_end.get()..offset)
+            && indent.iter().all(|byte| *byte != b'\n')
+        {
+            return self.move_to(offset, line + 1);
+        }
         let count = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count() as u64;
         let bytes = self.text.as_bytes();
         let line = if offset >= from { line + count(&bytes[from..offset]) } else { line - count(&bytes[offset..from]) };
+        self.move_to(offset, line)
+    }
+
+    #[inline]
+    fn move_to(&self, offset: usize, line: u64) -> u64 {
+        let ahead = &self.text.as_bytes()[offset..self.text.len().min(offset + LINE_BYTES)];
         self.counted.set((offset, line));
+        self.line_end.set(offset + memchr::memchr(b'\n', ahead).unwrap_or(ahead.len()));
         line
     }
 
