@@ -28,7 +28,9 @@ pub(super) fn export(
     let (all, chosen) = (catalogue.sources(None), catalogue.sources(selection.sources.as_deref()));
     let sources = chosen.iter().map(|entry| NamedNode::new_unchecked(&entry.source)).collect();
     let mut selection = Selection { sources: Some(sources), ..selection.clone() };
-    if let (None, Some(query)) = (&selection.records, &selection.query) {
+    // The engine has the simple view only as it was written.
+    let is_on_engine = view.view != Some(View::Simple) || (view.map.is_empty() && !view.uninformed);
+    if let (None, Some(query), true) = (&selection.records, &selection.query, is_on_engine) {
         selection.records = sparql::with_stack(|| records(engine, &catalogue, query, &selection, view, call))?;
     }
     warn_of_merges(&chosen, call.log);

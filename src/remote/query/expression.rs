@@ -100,6 +100,10 @@ impl Printer<'_> {
                 return Err(Error::new(ErrorKind::Unsupported, message)
                     .with_help("export the records that you need, and pass that file to `dcstore query --data`"));
             }
+            // Without the outer STR, Virtuoso groups a part of a date apart from the same part of a string.
+            FunctionCall(Function::SubStr, list) if matches!(list.first(), Some(FunctionCall(Function::Str, _))) => {
+                format!("STR({})", call(&Function::SubStr))
+            }
             FunctionCall(function, _) => {
                 self.uses_base |= *function == Function::Iri;
                 call(function)

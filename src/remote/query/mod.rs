@@ -171,9 +171,15 @@ impl<'a> Asking<'a> {
         let rows = self.engine.stream(&query, &columns, self.options.timeout, &mut |row| {
             each(self.completed(row, variables, &booleans))
         })?;
-        if self.engine.stops_at(rows)? {
-            let count = format!("{prologue}SELECT (COUNT(*) AS ?n) {dataset}WHERE {{ {{ {head} {body}{limit} }} }}");
-            let total = self.engine.number(&count)?;
+        let (skipped, most) = match self.pattern {
+            GraphPattern::Slice { start, length, .. } => (*start as u64, length.map_or(u64::MAX, |most| most as u64)),
+            _ => (0, if limit.is_empty() { u64::MAX } else { 1 }),
+        };
+        if rows < most && self.engine.stops_at(rows)? {
+            // The slice is applied here, since Virtuoso may ignore it in a subquery.
+            let whole = body.strip_suffix(&select::slice_of(self.pattern)).unwrap_or(&body);
+            let count = format!("{prologue}SELECT (COUNT(*) AS ?n) {dataset}WHERE {{ {{ {head} {whole} }} }}");
+            let total = self.engine.number(&count)?.saturating_sub(skipped).min(most);
             if total > rows {
                 let message = format!("the engine cut its answer after {rows} of {total} rows");
                 let help = "raise its limit (ResultSetMaxRows, on Virtuoso), or ask for less with LIMIT and OFFSET";

@@ -34,6 +34,8 @@ pub(super) struct Printer<'p> {
     /// Whether several graphs make up the one that is being matched.
     pub is_merged: bool,
     in_graph: bool,
+    /// Whether a `LIMIT` or an `OFFSET` governs what is being written.
+    pub is_sliced: bool,
     log: &'p Log,
     names: FxHashMap<String, String>,
     /// The variables that have been bound, in order, and perhaps more than once.
@@ -94,6 +96,7 @@ impl<'p> Printer<'p> {
             graphs,
             is_merged,
             in_graph: false,
+            is_sliced: false,
             log,
             names,
             bound,
@@ -164,8 +167,8 @@ impl<'p> Printer<'p> {
             }
             let start = self.bound.len();
             let inner = self.group(pattern, Repeats::Removed)?;
-            let variables = BTreeSet::from_iter(self.bound[start..].iter().cloned());
-            return Ok(format!("{{ SELECT DISTINCT {} WHERE {{ {inner}}} }} ", self.projection(variables)));
+            let (variables, fence) = (BTreeSet::from_iter(self.bound[start..].iter().cloned()), self.fence());
+            return Ok(format!("{{ SELECT DISTINCT {} WHERE {{ {inner}}}{fence} }} ", self.projection(variables)));
         }
         Ok(match pattern {
             Bgp { patterns } => {

@@ -6,12 +6,22 @@ use super::expression::is_boolean;
 use super::pattern::{Printer, Repeats};
 use crate::model::Result;
 
+/// More rows than any engine gives. Virtuoso also needs it before an `OFFSET`.
+const NO_LIMIT: &str = " LIMIT 1000000000000";
+
 /// A grouped pattern under the assignments and the `HAVING` of its query, if that is what `pattern` is.
 fn is_grouped(pattern: &GraphPattern) -> bool {
     match pattern {
         GraphPattern::Extend { inner, .. } | GraphPattern::Filter { inner, .. } => is_grouped(inner),
         pattern => matches!(pattern, GraphPattern::Group { .. }),
     }
+}
+
+/// The `LIMIT` and `OFFSET` that end the text of a query.
+pub(super) fn slice_of(pattern: &GraphPattern) -> String {
+    let GraphPattern::Slice { start, length, .. } = pattern else { return String::new() };
+    let limit = length.map(|length| format!(" LIMIT {length}"));
+    limit.into_iter().chain((*start > 0).then(|| format!(" OFFSET {start}"))).collect()
 }
 
 impl Printer<'_> {
@@ -32,10 +42,8 @@ impl Printer<'_> {
         mut counts: bool,
     ) -> Result<(String, String)> {
         use GraphPattern::*;
-        let (mut modifier, mut slice, mut order) = ("", String::new(), &[][..]);
-        if let Slice { inner, start, length } = pattern {
-            slice.extend(length.map(|length| format!(" LIMIT {length}")));
-            slice.extend((*start > 0).then(|| format!(" OFFSET {start}")));
+        let (mut modifier, slice, mut order) = ("", slice_of(pattern), &[][..]);
+        if let Slice { inner, .. } = pattern {
             (pattern, counts) = (inner, true);
         }
         if let Distinct { inner } | Reduced { inner } = pattern {
@@ -49,6 +57,8 @@ impl Printer<'_> {
         if let OrderBy { inner, expression } = pattern {
             (pattern, order) = (inner, expression);
         }
+        let was_sliced = self.is_sliced;
+        self.is_sliced |= !slice.is_empty();
         let (start, outer) = (self.bound.len(), std::mem::take(&mut self.inlined));
         let mut body = if is_grouped(pattern) {
             let mut having = Vec::new();
@@ -78,11 +88,21 @@ impl Printer<'_> {
                     .map(|it| format!("{direction}({it})")),
             );
         }
+        self.is_sliced = was_sliced;
+        if keys.is_empty() && !slice.contains("LIMIT") {
+            body += if slice.is_empty() { self.fence() } else { NO_LIMIT };
+        }
         if !keys.is_empty() {
             body = format!("{body} ORDER BY {}", keys.join(" "));
         }
         self.inlined = outer;
         Ok((format!("SELECT {modifier}{}", self.projection(items)), body + &slice))
+    }
+
+    /// What ends a subquery that has no limit. Under a slice, Virtuoso merges such a one into its query, and then
+    /// ignores the slice or drops rows.
+    pub(super) fn fence(&self) -> &'static str {
+        if self.is_sliced { NO_LIMIT } else { "" }
     }
 
     fn repeats(&self, counts: bool) -> Repeats {
@@ -151,6 +171,9 @@ impl Printer<'_> {
         if *name == AggregateFunction::Count && !distinct && value.starts_with('?') {
             value = format!("COALESCE({value})");
         }
-        Ok(format!("{name}({}{value}{separator})", if *distinct { "DISTINCT " } else { "" }))
+        let call = format!("{name}({}{value}{separator})", if *distinct { "DISTINCT " } else { "" });
+        // By the standard these are 0 for no rows, where Virtuoso leaves them unbound.
+        let is_sum = matches!(name, AggregateFunction::Sum | AggregateFunction::Avg);
+        Ok(if is_sum { format!("IF(COUNT(*) = 0, 0, {call})") } else { call })
     }
 }

@@ -91,11 +91,24 @@ fn the_default_graph_has_each_triple_once(user: &User) {
         ("?r dcterms:issued|dcterms:created ?d", "2"),
         ("VALUES ?r { :a :a } ?r dc:date ?d", "2"),
         ("{ SELECT ?t { ?r dc:title ?t } }", "2"),
+        ("{ SELECT ?t { ?r dc:title ?t } LIMIT 1 }", "1"),
+        ("{ SELECT DISTINCT ?r { ?r dc:title ?t } LIMIT 5 OFFSET 1 }", "1"),
         ("?r dc:title ?t MINUS { ?r dc:date ?d }", "1"),
         ("?r dc:title ?t FILTER NOT EXISTS { ?r dc:date ?d }", "1"),
     ] {
         assert_eq!(user.rows("inferred", &format!("SELECT (COUNT(*) AS ?n) {{ {pattern} }}")), [count], "{pattern}");
     }
+    for (slice, rows) in [("LIMIT 5 OFFSET 1", 1), ("OFFSET 1", 1), ("ORDER BY ?t LIMIT 5", 2)] {
+        assert_eq!(
+            user.rows("inferred", &format!("SELECT ?t {{ ?r dc:title ?t }} {slice}")),
+            vec!["A"; rows],
+            "{slice}"
+        );
+    }
+    assert_eq!(user.rows("inferred", "SELECT (SUM(1) AS ?n) { ?r dc:title 'None' }"), ["0"]);
+    user.load("dates", ":c dc:date '2010-01-02'^^xsd:date, '2010-03', '2010'^^dcterms:W3CDTF .");
+    let years = "SELECT ?y (COUNT(*) AS ?n) { :c dc:date ?d BIND(SUBSTR(STR(?d), 1, 4) AS ?y) } GROUP BY ?y";
+    assert_eq!(user.rows("stated", years), ["2010,3"]);
     let uses = "SELECT ?p (COUNT(?v) AS ?n) { VALUES ?p { dc:title dc:rights } OPTIONAL { ?r ?p ?v } } GROUP BY ?p ";
     assert_eq!(user.rows("simple", &format!("SELECT ?n {{ {{ {uses} }} }}")), ["0", "2"]);
 }
@@ -293,6 +306,15 @@ fn a_large_source_comes_back_whole(user: &User) {
     user.load("many", &records(count, "T"));
     let table = user.ok(&["export", "--view", "simple", "--to", "kev"]).stdout;
     assert_eq!(table.lines().filter(|line| line.contains("rft.subject=S")).count(), count);
+    user.load("more", &records(2, "T"));
+    let built = user.ok(&[
+        "query",
+        "--to",
+        "ntriples",
+        "CONSTRUCT { ?r dc:title ?t } { { SELECT DISTINCT * { ?r dc:title ?t } } }",
+    ]);
+    assert_eq!(built.stdout.lines().count(), count);
+    user.ok(&["drop", "more"]);
     let whole = "SELECT (COUNT(*) AS ?n) { ?r dc:subject [ dcam:memberOf dcterms:LCSH ; rdf:value ?v ] }";
     assert_eq!(user.rows("stated", whole), [count.to_string()]);
 }
