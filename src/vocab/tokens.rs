@@ -98,6 +98,11 @@ impl Vocabulary {
         token.unwrap_or(iri).to_owned()
     }
 
+    /// What a message calls a scheme: the token that its module gives it, whichever module that is.
+    pub(crate) fn scheme_name(&self, iri: &str) -> String {
+        self.graph().about(iri).texts(TOKEN).next().map_or_else(|| self.scheme_token(iri), str::to_owned)
+    }
+
     fn by_token(&self, token: &str) -> Option<Scheme> {
         if let Some(iri) = self.registered(token) {
             return Some(self.scheme_at(iri));

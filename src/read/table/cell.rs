@@ -13,20 +13,48 @@ pub(super) fn number(value: f64) -> String {
     format!("{value:.14e}").parse().unwrap_or(value).to_string()
 }
 
-/// A number under an Excel format code, where that adds zeros or hyphens (`007`, `510.10`, `0028-0836`) or is a
-/// percentage. A format never rounds a value here, and separators of thousands are left out.
+/// A number under an Excel format code, with any text that the code puts around it (`MS 0042`, `12 cm`).
 pub(super) fn formatted_number(value: f64, code: &str) -> String {
-    let code = code.split(';').next().unwrap_or_default();
-    if code.ends_with("0%") {
+    let (mut before, mut mask, mut after) = (String::new(), String::new(), String::new());
+    let (mut chars, mut is_quoted) = (code.chars(), false);
+    while let Some(c) = chars.next() {
+        let literal = match c {
+            '"' => {
+                is_quoted = !is_quoted;
+                continue;
+            }
+            _ if is_quoted || c == ' ' => c,
+            ';' => break,
+            '\\' => chars.next().unwrap_or(' '),
+            _ => {
+                // Text between two digits is part of the mask.
+                mask.extend(after.drain(..).chain([c]));
+                continue;
+            }
+        };
+        if mask.is_empty() { &mut before } else { &mut after }.push(literal);
+    }
+    let digits = masked_number(value, &mask);
+    // A comma at the end scales the number, so the text would speak of thousands.
+    if value < 0.0 || mask.is_empty() || mask.ends_with(',') {
+        digits
+    } else {
+        format!("{before}{digits}{after}").trim().to_owned()
+    }
+}
+
+/// A number under a mask that adds zeros or hyphens (`007`, `510.10`, `0028-0836`) or is a percentage. A mask never
+/// rounds a value here, and separators of thousands are left out.
+fn masked_number(value: f64, mask: &str) -> String {
+    if mask.ends_with("0%") {
         return number(value * 100.0) + "%";
     }
     let plain = number(value);
-    let mask = code.replace(['\\', '"'], "");
     if value < 0.0 || !mask.starts_with('0') || !mask.bytes().all(|byte| b"0-. ".contains(&byte)) {
         return plain;
     }
     let (whole, fraction) = plain.split_once('.').unwrap_or((&plain, ""));
-    let (whole_mask, fraction_mask) = mask.split_once('.').unwrap_or((&mask, ""));
+    let (whole_mask, fraction_mask) = mask.split_once('.').unwrap_or((mask, ""));
     let mut digits = whole.chars().rev();
     let fill = |place| if place == '0' { digits.next().unwrap_or('0') } else { place };
     let mut reversed: Vec<char> = whole_mask.trim_end().chars().rev().map(fill).collect();

@@ -191,8 +191,7 @@ impl Scan {
                 cell::date(date, shown.copied().unwrap_or_default()).to_owned()
             }
             (None, Some(number)) if found.text.ends_with('%') => cell::formatted_number(number, "0%"),
-            // What is displayed wins where it only adds zeros or hyphens.
-            (None, Some(number)) if !shows_exactly(&found.text, number) => cell::number(number),
+            (None, Some(number)) => shown_number(&found.text, number),
             _ => found.text,
         };
         if text.is_empty() {
@@ -234,6 +233,14 @@ fn shows_exactly(text: &str, number: f64) -> bool {
         && text.replace('-', "").parse() == Ok(number)
 }
 
+/// Whether the digits are the number, rounded, and not scaled as in `12K`. Either mark may be the decimal one.
+fn shows_roughly(digits: &str, number: f64) -> bool {
+    ['.', ','].into_iter().any(|point| {
+        let whole: String = digits.chars().take_while(|c| *c != point).filter(char::is_ascii_digit).collect();
+        whole.parse().is_ok_and(|whole: f64| (whole - number).abs() < 1.0)
+    })
+}
+
 fn attribute(tag: &BytesStart<'_>, local_name: &str) -> Result<Option<String>> {
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(damaged)?;
@@ -246,4 +253,20 @@ fn attribute(tag: &BytesStart<'_>, local_name: &str) -> Result<Option<String>> {
 
 fn count(tag: &BytesStart<'_>, local_name: &str) -> Result<usize> {
     attribute(tag, local_name)?.map_or(Ok(1), |count| count.parse().map_err(damaged))
+}
+
+/// What is displayed wins where it only adds zeros or hyphens, or text around the number (`MS 0042`, `12 cm`).
+fn shown_number(text: &str, number: f64) -> String {
+    let is_around = |c: char| !c.is_ascii_digit() && !matches!(c, '.' | ',');
+    let start = text.find(|c: char| c.is_ascii_digit()).unwrap_or_default();
+    let end = text.rfind(|c: char| c.is_ascii_digit()).map_or(0, |last| last + 1);
+    let (before, digits, after) = (&text[..start], &text[start..end], &text[end..]);
+    let has_text = number >= 0.0 && !digits.is_empty() && before.chars().chain(after.chars()).any(is_around);
+    if shows_exactly(if has_text { digits } else { text }, number) {
+        text.to_owned()
+    } else if has_text && shows_roughly(digits, number) {
+        format!("{before}{}{after}", cell::number(number))
+    } else {
+        cell::number(number)
+    }
 }

@@ -64,7 +64,7 @@ impl Inspector<'_> {
         let topic = format!("{} {scheme}", site.property.map_or("", NamedNodeRef::as_str));
         self.context.report("invalid-value", &topic, site.line, || {
             let property = site.property.map_or("value".into(), |property| ns::compact(property.as_str()));
-            let token = vocabulary.scheme_token(scheme);
+            let token = vocabulary.scheme_name(scheme);
             Diagnostic::warning(format!("the {property} {} is not valid {token}: {fault}", quoted(text.trim())))
                 .in_record(site.record)
                 .with_help("the value is kept as written; correct it, or its scheme")

@@ -56,6 +56,10 @@ fn excel_numbers_and_dates_are_read_as_they_were_typed() {
         (280_836.0, r"0000\-0000", "0028-0836"),
         (1000.0, "#,##0", "1000"),
         (0.07, "0%", "7%"),
+        (42.0, r#""MS; "0000"#, "MS; 0042"),
+        (12.25, r#"0.0\ "cm""#, "12.25 cm"),
+        (12000.0, r#"0,"K""#, "12000"),
+        (-3.0, r#"0" m";"below "0"#, "-3"),
     ];
     for (row, (number, code, _)) in (2..).zip(numbers) {
         sheet.write_number_with_format(row, 0, number, &Format::new().set_num_format(code)).unwrap();
@@ -109,6 +113,9 @@ fn opendocument_cells_are_read_as_they_were_typed() {
         (r#"office:value="7"><text:p>007</text:p>"#, "007"),
         (r#"office:value="1999"><text:p>1,999.00</text:p>"#, "1999"),
         (r#"office:value="3.125"><text:p>3.1</text:p>"#, "3.125"),
+        (r#"office:value="42"><text:p>MS 0042</text:p>"#, "MS 0042"),
+        (r#"office:value="12.25"><text:p>12.3 cm</text:p>"#, "12.25 cm"),
+        (r#"office:value="12000"><text:p>12K</text:p>"#, "12000"),
         (r#"office:date-value="2005-05-04"><text:p>04/05/05</text:p>"#, "2005-05-04"),
         (r#"office:date-value="1999-05-01" table:style-name="month"><text:p>05/99</text:p>"#, "1999-05"),
         (

@@ -65,11 +65,13 @@ fn rdf_is_checked_too_but_not_against_xml_schema() {
 #[test]
 fn a_value_outside_a_listed_scheme_is_reported() {
     let scratch = Scratch::new();
-    let skos = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> . <urn:s> a skos:ConceptScheme .
+    let skos = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> . <urn:s> a skos:ConceptScheme ;
+        <urn:x-dcstore:token> \"Sea\" .
         <urn:s:1> a skos:Concept ; skos:inScheme <urn:s> ; skos:notation \"A1\" ; skos:prefLabel \"Tides\" .";
     let subjects = ["A1", "B2"].map(|code| format!("[ dcam:memberOf <urn:s> ; rdf:value \"{code}\" ]")).join(", ");
     scratch.file("scheme.ttl", skos).file("record.ttl", format!("{PREFIXES}<urn:r:1> dc:subject {subjects} ."));
-    let ran = scratch.run(&["convert", "record.ttl", "--vocab", "scheme.ttl"]).exits(0).says("\"B2\" is not valid");
+    let ran =
+        scratch.run(&["convert", "record.ttl", "--vocab", "scheme.ttl"]).exits(0).says("\"B2\" is not valid Sea:");
     assert!(!ran.stderr.contains("A1") && !ran.stderr.contains("times"), "{}", ran.stderr);
 }
 
