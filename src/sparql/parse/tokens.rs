@@ -45,6 +45,10 @@ impl<'t> Token<'t> {
         words.split(' ').any(|word| word.eq_ignore_ascii_case(self.text))
     }
 
+    pub(super) fn prefix(self) -> &'t str {
+        self.text.split(':').next().unwrap_or_default()
+    }
+
     /// A variable's name.
     pub(super) fn name(self) -> &'t str {
         self.text.trim_start_matches(['?', '$'])

@@ -20,9 +20,13 @@ const HABITS: [(&str, &str); 8] = [
 
 const IN_BRACKETS: &str = "an IRI stands between < and >, and has no spaces";
 
+fn start_of(text: &str) -> String {
+    text.chars().take(40).collect()
+}
+
 pub(super) fn shown(token: Token<'_>) -> String {
     let line = token.text.lines().next().unwrap_or_default();
-    let start: String = line.chars().take(40).collect();
+    let start = start_of(line);
     match token.kind {
         Kind::End => "the end".to_owned(),
         Kind::Mark if !line.is_ascii() => format!("`{line}` (U+{:04X})", line.chars().next().map_or(0, u32::from)),
@@ -32,7 +36,7 @@ pub(super) fn shown(token: Token<'_>) -> String {
 
 /// The one of `known` that `word` may be a slip for.
 fn nearest<'k>(word: &str, known: impl Iterator<Item = &'k str>) -> Option<&'k str> {
-    let (word, allowed) = (word.get(..32).unwrap_or(word).to_lowercase(), word.len() / 4);
+    let (word, allowed) = (word.to_lowercase(), word.len() / 4);
     let distances = known.map(|known| (strsim::osa_distance(&word, &known.to_lowercase()), known));
     distances.filter(|(distance, _)| *distance <= allowed.min(2)).min().map(|(_, known)| known)
 }
@@ -53,8 +57,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn undeclared(&self) -> Error {
-        let prefix = self.next.text.split(':').next().unwrap_or_default();
-        let help = match nearest(prefix, self.prefixes.iter().copied()) {
+        let prefix = start_of(self.next.prefix());
+        let help = match nearest(&prefix, self.prefixes.iter().copied()) {
             _ if self.text[self.next.end()..].starts_with("//") => IN_BRACKETS.to_owned(),
             Some(known) => format!("did you mean {known}:?"),
             None => format!("declare it first: PREFIX {prefix}: <IRI>"),
@@ -78,14 +82,13 @@ impl Reader<'_> {
             _ if next.is(". ;") && is_outside => "leave it out",
             _ if last.is("ASC DESC") => "write DESC(?x) or ASC(?x)",
             _ if last.is("FILTER") && next.kind != Kind::Word => "the condition of FILTER stands in brackets",
-            _ if self.is_at_call() && expected.starts_with("a variable") => "write it in brackets: (COUNT(?x) AS ?n)",
             _ if next.is("FILTER OPTIONAL BIND MINUS UNION") && is_outside => "it belongs inside the braces of WHERE",
             _ if next.is("GROUP HAVING ORDER LIMIT OFFSET") => {
                 "after the closing brace come GROUP BY, HAVING, ORDER BY and LIMIT, in this order"
             }
             _ if next.is("SELECT") && !is_outside => "a subquery stands in braces of its own",
             _ if next.is("UNION") => "write { ... } UNION { ... }",
-            Kind::Word if !next.is(KEYWORDS) && !self.is_at_call() => return self.advice_on_word(expected),
+            Kind::Word if !next.is(KEYWORDS) => return self.advice_on_word(expected),
             Kind::Variable | Kind::Iri | Kind::PrefixedName if expected.starts_with("`.`") => {
                 "a triple has three parts: put `.` before a new subject, and `;` before another property"
             }
@@ -95,18 +98,25 @@ impl Reader<'_> {
     }
 
     fn advice_on_word(&self, expected: &str) -> Option<String> {
-        let word = self.next.text.get(..40).unwrap_or(self.next.text);
-        if expected == "a property" {
-            let name = if word.contains('.') { word.replacen('.', ":", 1) } else { format!("dc:{word}") };
-            return Some(format!("a property has a prefix and a colon, as in {name}"));
-        }
-        let known = FUNCTIONS.iter().map(|(names, ..)| *names).chain([KEYWORDS]).flat_map(str::split_whitespace);
-        match nearest(word, known).filter(|_| expected != "a value") {
-            Some(known) => Some(format!("did you mean {known}?")),
-            None if Token::at(self.text, self.next.end()).is("(") => Some("SPARQL has no such function".to_owned()),
-            None if expected.starts_with("a variable") => Some(format!("a variable is written ?{word}")),
-            None => matches!(expected, "a value" | "an expression")
-                .then(|| format!("write \"{word}\" for a text, or ?{word} for a variable")),
+        let (word, is_called) = (start_of(self.next.text), Token::at(self.text, self.next.end()).is("("));
+        let slip = |known: &str| nearest(&word, known.split_whitespace()).map(|known| format!("did you mean {known}?"));
+        match expected {
+            "a property" => {
+                let name = if word.contains('.') { word.replacen('.', ":", 1) } else { format!("dc:{word}") };
+                Some(format!("a property has a prefix and a colon, as in {name}"))
+            }
+            _ if is_called && expected.starts_with("a variable") => {
+                Some("write it in brackets: (COUNT(?x) AS ?n)".into())
+            }
+            _ if expected.starts_with("a variable") => {
+                slip("DISTINCT REDUCED WHERE FROM").or_else(|| Some(format!("a variable is written ?{word}")))
+            }
+            _ if self.is_at_call() && is_called => None,
+            "an expression" if is_called => slip(&FUNCTIONS.map(|(names, ..)| names).join(" "))
+                .or_else(|| Some("SPARQL has no such function".into())),
+            _ if self.next.is("true false") => Some("write true and false in lower case".into()),
+            "a value" | "an expression" => Some(format!("write \"{word}\" for a text, or ?{word} for a variable")),
+            _ => slip(KEYWORDS),
         }
     }
 }

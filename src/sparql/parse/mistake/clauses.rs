@@ -8,8 +8,8 @@ impl<'t> Reader<'t> {
             if self.last.is("BASE") {
                 self.has_base = true;
             } else if self.next.kind == Kind::PrefixedName && self.next.text.ends_with(':') {
-                let prefix = self.advance().text.trim_end_matches(':');
-                self.prefixes.push(prefix);
+                let prefix = self.advance().prefix();
+                self.prefixes.insert(prefix);
             } else {
                 return Err(self.expected("a prefix and its colon, such as `ex:`"));
             }
@@ -151,15 +151,23 @@ impl<'t> Reader<'t> {
         }
         if self.take("LIMIT OFFSET") {
             let other = if self.last.is("LIMIT") { "OFFSET" } else { "LIMIT" };
-            self.need_kind(Kind::Number, "a number")?;
+            self.count()?;
             if self.take(other) {
-                self.need_kind(Kind::Number, "a number")?;
+                self.count()?;
             }
         }
         if self.take("VALUES") {
             self.values()?;
         }
         Ok(keys)
+    }
+
+    fn count(&mut self) -> Result<()> {
+        if self.next.text.parse::<usize>().is_err() {
+            return Err(self.expected("a whole number"));
+        }
+        self.advance();
+        Ok(())
     }
 
     fn key(&mut self) -> Result<()> {

@@ -86,6 +86,9 @@ impl Reader<'_> {
         if name.is(AGGREGATES) {
             return self.aggregate();
         }
+        if name.is("BOUND") {
+            return self.between(["(", ")"], Self::variable).map(drop);
+        }
         let count = self.arguments()?;
         let wanted = match FUNCTIONS.into_iter().find(|(names, ..)| name.is(names)) {
             Some((_, least, most)) if (least..=most).contains(&count) => return Ok(()),

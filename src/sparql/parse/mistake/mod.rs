@@ -9,6 +9,7 @@ mod expressions;
 mod patterns;
 
 use oxiri::IriRef;
+use rustc_hash::FxHashSet;
 
 use super::tokens::{Kind, Token};
 use crate::model::{Error, Result, limits, ns};
@@ -27,7 +28,7 @@ struct Reader<'t> {
     text: &'t str,
     next: Token<'t>,
     last: Token<'t>,
-    prefixes: Vec<&'t str>,
+    prefixes: FxHashSet<&'t str>,
     has_base: bool,
     /// The brackets that are open.
     open: Vec<Token<'t>>,
@@ -113,7 +114,7 @@ impl<'t> Reader<'t> {
                 }
                 Ok(_) => {}
             },
-            Kind::PrefixedName if self.prefixes.iter().any(|known| token.text.split(':').next() == Some(known)) => {}
+            Kind::PrefixedName if self.prefixes.contains(token.prefix()) => {}
             Kind::PrefixedName => return Err(self.undeclared()),
             _ => return Err(self.expected(what)),
         }
