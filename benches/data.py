@@ -24,7 +24,9 @@ def made(path: Path, make: Callable[[Path], object]) -> Path:
 def records(folder: Path, count: int, syntax: str, seed: int = 1) -> Path:
     def make(path: Path) -> None:
         with path.open("wb") as file:
-            subprocess.run([sys.executable, HERE / "make-records", str(count), syntax, str(seed)], stdout=file, check=True)
+            subprocess.run(
+                [sys.executable, HERE / "make-records", str(count), syntax, str(seed)], stdout=file, check=True
+            )
 
     return made(folder / f"records-{count}-{seed}.{syntax}", make)
 

@@ -35,7 +35,9 @@ def megabytes(size: int) -> str:
 def faster(work: str, ours: float, peer: float, peer_name: str, least: float | None = None) -> Row:
     ratio = peer / ours
     target, is_met = (f"{least:g} times faster", ratio >= least) if least else ("", None)
-    return Row(work, duration(ours), f"{peer_name} {duration(peer)}", f"{ratio:.1f} times faster", target, is_met, ratio)
+    return Row(
+        work, duration(ours), f"{peer_name} {duration(peer)}", f"{ratio:.1f} times faster", target, is_met, ratio
+    )
 
 
 def as_long(work: str, ours: float, peer: float, peer_name: str, most: float) -> Row:
@@ -46,7 +48,9 @@ def as_long(work: str, ours: float, peer: float, peer_name: str, most: float) ->
 
 def chart(rows: list[Row]) -> str:
     """One bar for each speed-up, on a logarithmic scale."""
-    bars = [(f"{row.work}, against {row.peer.split()[0]}".replace("`", ""), row.speed_up) for row in rows if row.speed_up]
+    bars = [
+        (f"{row.work}, against {row.peer.split()[0]}".replace("`", ""), row.speed_up) for row in rows if row.speed_up
+    ]
     left, width, step, top = 370, 340, 22, 44
     decades = max(1, math.ceil(math.log10(max(ratio for _, ratio in bars))))
     bottom = top + step * len(bars)

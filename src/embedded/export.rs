@@ -206,7 +206,7 @@ impl<'w, 't> Walk<'w, 't> {
                 Diagnostic::new(level, format!("{} is not a record, so it is written only as a value", name()))
             }),
             false => log.report("not-a-record", "", || {
-                Diagnostic::warning(format!("left out {}, which has no Dublin Core statement", name()))
+                Diagnostic::warning(format!("left out the RDF about {}, as none of it is Dublin Core", name()))
                     .with_help("the stated view in an RDF syntax holds everything")
             }),
         }

@@ -18,6 +18,8 @@ use crate::model::{Diagnostic, Error, Result};
 const KEYS_CACHED: usize = 10_000;
 /// Keys under which exports nest the Dublin Core of a record.
 const WRAPPERS: [&str; 4] = ["metadata", "dc", "dublin_core", "dublinCore"];
+/// The members of an entry that name its property.
+const ENTRY_NAME: [&str; 4] = ["key", "schema", "element", "qualifier"];
 
 type Members<'a> = [(Cow<'a, str>, Json<'a>)];
 
@@ -28,6 +30,13 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
     let (mut has_records, mut passed, mut first_passed) = (false, 0_u64, None);
     while let Some((value, line)) = frames.next()? {
         reader.line = Some(line);
+        // The items of an array come one by one, and a run of entries is one record.
+        if let Some((key, members)) = entry(&value) {
+            reader.entry(key, members)?;
+            has_records = true;
+            continue;
+        }
+        reader.builder.finish(None, reader.line, sink)?;
         if reader.records(&value, sink)? {
             has_records = true;
         } else {
@@ -35,6 +44,7 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
             first_passed.get_or_insert(line);
         }
     }
+    reader.builder.finish(None, reader.line, sink)?;
     if has_records && passed > 0 {
         context.report("record-empty", "json", first_passed, || {
             Diagnostic::warning(format!("passed over JSON values with no Dublin Core key: {passed}, the first here"))
@@ -49,6 +59,10 @@ pub(crate) fn looks_like_record(head: &str, context: &Context<'_>) -> bool {
         return false;
     }
     let pieces: Vec<_> = head.split('"').take(2_000).collect();
+    if pieces.windows(3).any(|three| three[0] == "key" && three[1].trim() == ":" && is_telling_name(three[2], context))
+    {
+        return true;
+    }
     let keys = pieces.windows(2).filter(|pair| pair[1].trim_start().starts_with(':')).map(|pair| pair[0]);
     let mut keys = keys.peekable();
     while let Some(key) = keys.next() {
@@ -78,6 +92,10 @@ impl Reader<'_> {
         let mut found = false;
         match value {
             Json::Object(members) if self.is_record(members)? => return self.record(members, sink).map(|()| true),
+            Json::List(items) if are_entries(items) => {
+                items.iter().filter_map(entry).try_for_each(|(key, members)| self.entry(key, members))?;
+                return self.builder.finish(None, self.line, sink).map(|()| true);
+            }
             Json::Object(members) => {
                 for (key, value) in members {
                     if self.records(value, sink)? { found = true } else { missed.push(key.as_ref()) }
@@ -107,6 +125,7 @@ impl Reader<'_> {
             }
             let is_known = match wrapped(key, value) {
                 Some(inner) => self.is_record(inner)?,
+                None if wrapped_entries(key, value).is_some() => true,
                 None => self.heading(key)?.is_some_and(|heading| heading.is_known),
             };
             if is_known {
@@ -142,11 +161,20 @@ impl Reader<'_> {
                     continue;
                 }
             }
-            if let Some(heading) = self.heading(key)? {
+            if let Some(items) = wrapped_entries(key, value) {
+                items.iter().filter_map(entry).try_for_each(|(key, members)| self.entry(key, members))?;
+            } else if let Some(heading) = self.heading(key)? {
                 self.values(key, &heading, value, None)?;
             }
         }
         self.builder.finish(chosen.or(name), self.line, sink)
+    }
+
+    fn entry(&mut self, key: &str, members: &Members<'_>) -> Result<()> {
+        match self.heading(key)? {
+            Some(heading) => self.described_value(key, &heading, members, &ENTRY_NAME).map(drop),
+            None => Ok(()),
+        }
     }
 
     fn values(&mut self, key: &str, heading: &Heading, value: &Json<'_>, language: Option<&str>) -> Result<()> {
@@ -163,7 +191,7 @@ impl Reader<'_> {
             }
             Json::List(items) => items.iter().try_for_each(|item| self.values(key, heading, item, language)),
             Json::Object(members) if members.iter().all(is_no_value) => Ok(()),
-            Json::Object(members) if self.described_value(key, heading, members)? => Ok(()),
+            Json::Object(members) if self.described_value(key, heading, members, &[])? => Ok(()),
             Json::Object(members) if members.iter().all(|(key, _)| is_language(key)) => {
                 members.iter().try_for_each(|(tag, value)| self.values(key, heading, value, Some(tag)))
             }
@@ -180,7 +208,14 @@ impl Reader<'_> {
     }
 
     /// Adds `{"value": ..., "lang": ..., "scheme": ...}`, and says whether the object is of that kind.
-    fn described_value(&mut self, key: &str, heading: &Heading, members: &Members<'_>) -> Result<bool> {
+    /// The members in `naming` have given the heading.
+    fn described_value(
+        &mut self,
+        key: &str,
+        heading: &Heading,
+        members: &Members<'_>,
+        naming: &[&str],
+    ) -> Result<bool> {
         let member = |names: &[&str]| {
             names.iter().find_map(|name| match members.iter().find(|(key, _)| key == name)? {
                 (key, Json::Text(text)) => Some((key.as_ref(), text.as_ref())),
@@ -197,9 +232,8 @@ impl Reader<'_> {
             scheme.map(|(key, _)| key),
             datatype.as_ref().map(|(key, _)| *key),
         ];
-        for (other, _) in
-            members.iter().filter(|(key, value)| !used.contains(&Some(key)) && !matches!(value, Json::Null))
-        {
+        let is_used = |key: &str| used.contains(&Some(key)) || naming.contains(&key);
+        for (other, _) in members.iter().filter(|(key, value)| !is_used(key) && !matches!(value, Json::Null)) {
             self.context.report("key-dropped", other, self.line, || {
                 Diagnostic::warning(format!("left out \"{other}\" inside a value of \"{key}\""))
             });
@@ -224,6 +258,25 @@ impl Reader<'_> {
 fn wrapped<'m, 'a>(key: &str, value: &'m Json<'a>) -> Option<&'m Members<'a>> {
     match value {
         Json::Object(members) if WRAPPERS.contains(&key) => Some(members),
+        _ => None,
+    }
+}
+
+/// The key of `{"key": "dc.title", "value": "..."}`, as DSpace before version 7 gives each value, and its members.
+fn entry<'m, 'a>(value: &'m Json<'a>) -> Option<(&'m str, &'m Members<'a>)> {
+    let Json::Object(members) = value else { return None };
+    let Some((_, Json::Text(key))) = members.iter().find(|(name, _)| name == "key") else { return None };
+    let has_value = members.iter().any(|(name, value)| name == "value" && matches!(value, Json::Text(_) | Json::Null));
+    (has_value && key.contains('.')).then_some((key, members))
+}
+
+fn are_entries(items: &[Json<'_>]) -> bool {
+    !items.is_empty() && items.iter().all(|item| entry(item).is_some())
+}
+
+fn wrapped_entries<'m, 'a>(key: &str, value: &'m Json<'a>) -> Option<&'m [Json<'a>]> {
+    match value {
+        Json::List(items) if WRAPPERS.contains(&key) && are_entries(items) => Some(items),
         _ => None,
     }
 }

@@ -106,7 +106,8 @@ impl<'a> RecordBuilder<'a> {
         } else if !scheme.is_known {
             self.context.report("scheme-unknown", &excerpt(token), line, || {
                 let (token, iri) = (excerpt(token), ns::compact(scheme.iri.as_str()));
-                Diagnostic::note(format!("the scheme \"{token}\" is not in the vocabulary; it was kept as {iri}"))
+                let kept = if token == iri { String::new() } else { format!(" as {iri}") };
+                Diagnostic::note(format!("the scheme \"{token}\" is not in the vocabulary; it was kept{kept}"))
             });
         }
         scheme

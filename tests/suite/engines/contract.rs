@@ -307,13 +307,8 @@ fn a_large_source_comes_back_whole(user: &User) {
     let table = user.ok(&["export", "--view", "simple", "--to", "kev"]).stdout;
     assert_eq!(table.lines().filter(|line| line.contains("rft.subject=S")).count(), count);
     user.load("more", &records(2, "T"));
-    let built = user.ok(&[
-        "query",
-        "--to",
-        "ntriples",
-        "CONSTRUCT { ?r dc:title ?t } { { SELECT DISTINCT * { ?r dc:title ?t } } }",
-    ]);
-    assert_eq!(built.stdout.lines().count(), count);
+    let chosen = user.ok(&["export", "--to", "kev", "--where", "{ SELECT DISTINCT * { ?record dc:title ?t } }"]);
+    assert_eq!(chosen.stdout.lines().count(), count);
     user.ok(&["drop", "more"]);
     let whole = "SELECT (COUNT(*) AS ?n) { ?r dc:subject [ dcam:memberOf dcterms:LCSH ; rdf:value ?v ] }";
     assert_eq!(user.rows("stated", whole), [count.to_string()]);

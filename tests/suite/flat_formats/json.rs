@@ -66,3 +66,17 @@ fn malformed_json_is_refused_at_its_line() {
     }
     read("a.json", format!("{{\"title\": {}", "[".repeat(100_000)), &[]).exits(2).says("128 levels");
 }
+
+#[test]
+fn a_list_of_keys_and_values_is_one_record() {
+    let entries = json!([
+        {"key": "dc.title", "value": "Tides", "language": "en", "schema": "dc", "element": "title", "qualifier": null},
+        {"key": "dc.date.issued", "value": "1999", "language": null},
+    ]);
+    let plain = json!({"dc.title": {"en": "Tides"}, "dc.date.issued": "1999"});
+    let wanted = read("a.json", plain.to_string(), &["--strict"]).exits(0).stdout;
+    assert_eq!(wanted.lines().count(), 2);
+    for json in [entries.clone(), json!([{"metadata": entries}]), json!({"items": [entries]})] {
+        assert_eq!(read("a.json", json.to_string(), &["--strict"]).exits(0).stdout, wanted, "{json}");
+    }
+}
