@@ -31,8 +31,10 @@ pub struct Store {
     /// Modules for this handle only.
     modules: Vec<String>,
     /// The vocabulary for the settings that were last seen.
-    vocabulary: Arc<Mutex<Option<(Vec<(String, Setting)>, Vocabulary)>>>,
+    vocabulary: Arc<Mutex<Option<(Settings, Vocabulary)>>>,
 }
+
+type Settings = Vec<(String, Setting)>;
 
 /// Options for [`Store::load`].
 #[derive(Clone, Debug, Default)]

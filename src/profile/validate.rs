@@ -1,21 +1,25 @@
 //! Validation as a program uses it.
 
 use super::{Finding, Profile, Report, Survey};
-use crate::api::{Selection, Store};
-use crate::model::{Log, Result};
+use crate::api::Store;
+use crate::model::{Error, Log, Result};
 use crate::read::{Input, ReadOptions};
 use crate::vocab::Vocabulary;
 
-/// Options for [`validate`].
+/// Options for [`validate`] and [`Store::validate`].
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ValidateOptions {
-    /// How to read. `strict` has no effect, as validation changes nothing.
+    /// How to read files. `strict` has no effect, as validation changes nothing.
     pub read: ReadOptions,
     /// The profile. Schemes, terms and encodings are checked with or without one.
     pub profile: Option<Profile>,
-    /// The terms to reason with.
+    /// The terms to reason with in files. A store has its own.
     pub vocabulary: Vocabulary,
+    /// In a store, the sources to check, by name, IRI or path. Empty means all.
+    pub sources: Vec<String>,
+    /// In a store, a SPARQL graph pattern that binds `?record` to the records to check.
+    pub pattern: Option<String>,
 }
 
 /// What a validation came to.
@@ -51,13 +55,17 @@ pub fn validate(
     log: &Log,
     each: impl FnMut(&Finding<'_>),
 ) -> Result<Validated> {
+    if !options.sources.is_empty() || options.pattern.is_some() {
+        return Err(Error::usage("sources and a pattern select records of a store, not of files"));
+    }
     run(options.profile.as_ref(), each, |survey| survey.files(inputs, &options.read, &options.vocabulary, log))
 }
 
 impl Store {
     /// Checks the store's records as [`validate`] checks files.
-    pub fn validate(&self, profile: Option<&Profile>, log: &Log, each: impl FnMut(&Finding<'_>)) -> Result<Validated> {
-        run(profile, each, |survey| survey.store(self, &Selection::default(), log))
+    pub fn validate(&self, options: &ValidateOptions, log: &Log, each: impl FnMut(&Finding<'_>)) -> Result<Validated> {
+        let selection = self.select(&options.sources, options.pattern.as_deref())?;
+        run(options.profile.as_ref(), each, |survey| survey.store(self, &selection, log))
     }
 }
 

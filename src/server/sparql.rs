@@ -29,6 +29,7 @@ pub(super) async fn answer(State(site): State<Arc<Site>>, head: Parts, body: Bod
         (None, Some(name)) => {
             let named = NamedQuery::find(name)?;
             named.require(|name| options.bindings.iter().any(|(bound, _)| bound == name))?;
+            named.check_values(&options.bindings)?;
             named.text.to_owned()
         }
         (Some(_), Some(_)) => return Err(Failure::bad_request("give query or named, but not both")),

@@ -30,8 +30,14 @@ const TABLE_VALUE: usize = 2;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Extent {
     /// Those that every command starts from, at a cost that does not grow with the store.
-    First = 6,
-    All = isize::MAX,
+    First,
+    All,
+}
+
+impl Extent {
+    fn pages(self) -> usize {
+        if self == Self::First { 6 } else { usize::MAX }
+    }
 }
 
 fn short(bytes: &[u8], at: usize) -> Option<usize> {
@@ -135,7 +141,7 @@ impl Walk<'_> {
     fn tree(&mut self, record: &[u8], holds: Holds) -> Option<()> {
         let (depth, entries, root) = (short(record, 6)?, word(record, 8 + 3 * WORD)?, word(record, 8 + 4 * WORD)?);
         require(depth <= 32 && (holds == Holds::FreePages || short(record, 4)? == 0))?;
-        let mut tree = Tree { holds, pages_left: self.extent as usize, entries: 0 };
+        let mut tree = Tree { holds, pages_left: self.extent.pages(), entries: 0 };
         if root != usize::MAX as u64 {
             self.node(&mut tree, root, depth, &[], None)?;
         }

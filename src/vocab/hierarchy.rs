@@ -130,9 +130,8 @@ impl Hierarchy {
                 self.prefers.insert(term.into(), part);
             }
             (None, TermRef::NamedNode(class)) if triple.predicate == rdf::TYPE => {
-                if class.as_str().strip_prefix(ns::DS) == Some("Element") && !self.is_element(term) {
-                    self.elements.push(subject.into_owned());
-                }
+                let is_new = class.as_str().strip_prefix(ns::DS) == Some("Element") && !self.is_element(term);
+                self.elements.extend(is_new.then(|| subject.into_owned()));
             }
             (None, TermRef::NamedNode(parent)) => {
                 self.link(term, triple.predicate.as_str(), parent.as_str(), |_| false);

@@ -18,6 +18,9 @@ use super::rule::{Rule, Shape};
 use crate::model::{Diagnostic, Level, Log};
 use crate::reason::Reasoner;
 
+/// The worst fault of a node under a shape, with its level.
+type Verdict = Option<(Level, Rc<str>)>;
+
 /// What was checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Check {
@@ -65,7 +68,7 @@ pub(super) struct Checker<'c, 'a, 'p, G: Graph<'a>> {
     pub terms: &'c Terms,
     pub log: &'c Log,
     /// For each node and shape that `valueShape` has led to: the worst fault, with its level.
-    verdicts: FxHashMap<(G::Value, usize), Option<(Level, Rc<str>)>>,
+    verdicts: FxHashMap<(G::Value, usize), Verdict>,
     /// The verdicts of "no fault" that rest on a cycle's being sound, until its first node is judged.
     assumed: Vec<(G::Value, usize)>,
     lifetime: std::marker::PhantomData<&'a ()>,

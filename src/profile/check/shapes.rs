@@ -57,12 +57,11 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
                 let mut above = shape.rules[..index].iter().filter(|other| other.one_of.is_empty());
                 above.any(|other| other.obligation == rule.obligation && other.property == rule.property)
             };
+            let is_group_met = || shape.group(&rule.one_of).any(|(member, _)| met[member].has_value);
             match rule.level_of_missing(rule.obligation).filter(|_| !met[index].has_value) {
                 Some(level) if rule.one_of.is_empty() && !is_said_above() => report(Fault::new(Check::Missing, level)),
-                Some(level) if !rule.one_of.is_empty() && shape.leads_group(rule) => {
-                    if !shape.group(&rule.one_of).any(|(member, _)| met[member].has_value) {
-                        report(Fault::new(Check::OneOf, level));
-                    }
+                Some(level) if !rule.one_of.is_empty() && shape.leads_group(rule) && !is_group_met() => {
+                    report(Fault::new(Check::OneOf, level));
                 }
                 _ => {}
             }

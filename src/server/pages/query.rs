@@ -86,7 +86,10 @@ fn form(job: &Job, parameters: &Parameters, root: &str) -> Reply {
     };
     let mut request = Parameters(parameters.0.iter().filter(|(name, _)| is_used(name)).cloned().collect());
     request.0.push(("query".to_owned(), text.to_owned()));
-    let (table, failure) = match is_ready.then(|| answer(job, text, &request, root)).transpose() {
+    let (table, failure) = match is_ready
+        .then(|| answer(job, text, named.filter(|named| named.text.lines().eq(text.lines())), &request, root))
+        .transpose()
+    {
         Ok(table) => (table, None),
         Err(failure) => (None, Some(failure)),
     };
@@ -105,8 +108,15 @@ fn form(job: &Job, parameters: &Parameters, root: &str) -> Reply {
     Ok(if let Some(failure) = &page.failure { failure.mark(response) } else { response })
 }
 
-fn answer(job: &Job, text: &str, request: &Parameters, root: &str) -> Result<Table, Failure> {
+fn answer(
+    job: &Job,
+    text: &str,
+    named: Option<NamedQuery>,
+    request: &Parameters,
+    root: &str,
+) -> Result<Table, Failure> {
     let (options, mut start) = (job.limited(sparql::options(&job.site, request, root)?), Start::default());
+    named.map(|named| named.check_values(&options.bindings)).transpose()?;
     let began = Instant::now();
     job.site
         .store

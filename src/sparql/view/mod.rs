@@ -22,6 +22,9 @@ use crate::reason::{Plain, Reasoner, View};
 use crate::store::id::{self, Id};
 use crate::vocab::{Links, Prefers};
 
+/// The properties that a stated one gives in a view, and how.
+type Rules = Rc<[(Id, How)]>;
+
 /// The graph of the vocabulary's own statements. It has no name, and is part of the default graph only.
 pub(super) const VOCABULARY: Id = id::id(0, id::IRI);
 
@@ -77,7 +80,7 @@ pub(super) struct Dataset<'t> {
     /// `None` for the stated view.
     reasoner: Option<Reasoner>,
     nodes: StoredNodes<'t>,
-    rules: RefCell<FxHashMap<Id, Rc<[(Id, How)]>>>,
+    rules: RefCell<FxHashMap<Id, Rules>>,
     feeds: RefCell<FxHashMap<Id, Rc<Feeds>>>,
     overlay: OnceCell<Overlay>,
     /// For each stored tag, the tag that the view gives its literals, where that is all that changes.

@@ -54,9 +54,9 @@ fn findings(profile: Option<Profile>, input: Input) -> Vec<Found> {
     let (store, log, inputs) = (Store::temporary().unwrap(), Log::new(), [input]);
     let (mut in_file, mut in_store) = (Vec::new(), Vec::new());
     store.load(&inputs, &LoadOptions::default(), &log).unwrap();
-    store.validate(profile.as_ref(), &log, |finding| in_store.push(Found::from(finding))).unwrap();
     let mut options = ValidateOptions::default();
     options.profile = profile;
+    store.validate(&options, &log, |finding| in_store.push(Found::from(finding))).unwrap();
     dcstore::validate(&inputs, &options, &log, |finding| in_file.push(Found::from(finding))).unwrap();
     in_file.sort();
     in_store.sort();

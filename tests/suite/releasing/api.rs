@@ -149,9 +149,14 @@ fn a_program_validates_files_and_a_store() -> dcstore::Result<()> {
     let (store, mut load) = (Store::temporary()?, LoadOptions::default());
     load.read = read_options();
     store.load(&inputs, &load, &log)?;
-    assert_eq!(store.validate(options.profile.as_ref(), &log, |_| {})?.errors, 1);
-    assert_eq!(store.validate(Some(&Profile::shipped("simple-dc")?), &log, |_| {})?.records, 1);
-    assert_eq!(store.validate(None, &log, |_| {})?.errors, 0);
+    assert_eq!(store.validate(&options, &log, |_| {})?.errors, 1);
+    assert_eq!(store.validate(&ValidateOptions::default(), &log, |_| {})?.errors, 0);
+    options.profile = Some(Profile::shipped("simple-dc")?);
+    options.sources = store.sources(&log)?.iter().map(|source| source.name().into_owned()).collect();
+    assert_eq!(store.validate(&options, &log, |_| {})?.records, 1);
+    options.pattern = Some("?record dc:title 'No such title'".into());
+    assert_eq!(store.validate(&options, &log, |_| {})?.records, 0);
+    assert!(dcstore::validate(&inputs, &options, &log, |_| {}).is_err());
     Ok(())
 }
 

@@ -81,6 +81,7 @@ fn a_named_query_takes_values_for_its_variables() {
     let scratch = library();
     let server = Server::start(&scratch, &[]);
     server.get("/sparql?named=title-search&$text=HARBOUR&results=csv").is(200).has("Harbour chart,urn:x:chart");
+    server.get("/sparql?named=records-lacking&$element=rights").is(400).has("needs an IRI");
     server.get("/sparql?named=title-search").is(400).has("pass $text=VALUE");
 }
 
