@@ -25,6 +25,7 @@ pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
 pub(crate) use options::{DEFAULT_GRAPH, parse_value};
 pub(crate) use parse::{answers_with_graph, parse_query, parse_update, records_query, with_stack};
+pub(crate) use plan::operands;
 pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};
 pub(crate) use results::{ResultsFormat, ResultsWriter};
 pub(crate) use run::Allowance;

@@ -4,29 +4,7 @@ use spargebra::algebra::{Expression, Function};
 
 use super::pattern::Printer;
 use crate::model::{Error, ErrorKind, Result, ns};
-
-fn operands(expression: &Expression) -> Vec<&Expression> {
-    use Expression::*;
-    match expression {
-        NamedNode(_) | Literal(_) | Variable(_) | Bound(_) | Exists(_) => Vec::new(),
-        UnaryPlus(a) | UnaryMinus(a) | Not(a) => vec![a],
-        Or(a, b)
-        | And(a, b)
-        | Equal(a, b)
-        | SameTerm(a, b)
-        | Greater(a, b)
-        | GreaterOrEqual(a, b)
-        | Less(a, b)
-        | LessOrEqual(a, b)
-        | Add(a, b)
-        | Subtract(a, b)
-        | Multiply(a, b)
-        | Divide(a, b) => vec![a, b],
-        If(a, b, c) => vec![a, b, c],
-        In(a, list) => std::iter::once(&**a).chain(list).collect(),
-        Coalesce(list) | FunctionCall(_, list) => list.iter().collect(),
-    }
-}
+use crate::sparql::operands;
 
 /// Whether equal solutions give equal results.
 pub(super) fn is_repeatable(expression: &Expression) -> bool {

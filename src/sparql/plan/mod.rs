@@ -14,6 +14,7 @@ use std::rc::Rc;
 
 pub(super) use compile::Compiler;
 pub(super) use explain::explain;
+pub(crate) use scope::operands;
 pub(super) use scope::variables_of;
 pub(super) use slips::{warn_if_no_source, warn_if_undefined};
 use spargebra::algebra::AggregateFunction;

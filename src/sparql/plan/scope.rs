@@ -108,7 +108,7 @@ pub(super) fn variables_in<'q>(expression: &'q Expression, hidden: bool, found: 
     }
 }
 
-pub(super) fn operands(expression: &Expression) -> Vec<&Expression> {
+pub(crate) fn operands(expression: &Expression) -> Vec<&Expression> {
     use Expression::*;
     match expression {
         NamedNode(_) | Literal(_) | Variable(_) | Bound(_) | Exists(_) => Vec::new(),
