@@ -47,6 +47,8 @@ pub(crate) struct Context<'a> {
     pub options: &'a ReadOptions,
     pub vocabulary: &'a Vocabulary,
     pub log: &'a Log,
+    /// For files that are read in turn with this vocabulary.
+    pub xml_names: Option<&'a xml::SpareNames>,
 }
 
 impl Context<'_> {

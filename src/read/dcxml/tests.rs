@@ -36,6 +36,7 @@ impl Sink for Events {
 fn with_context<T>(run: impl FnOnce(&Context<'_>) -> T) -> T {
     let origin = Origin { name: "in".into(), iri: NamedNode::new_unchecked("http://example.org/oai") };
     run(&Context {
+        xml_names: None,
         origin: &origin,
         options: &ReadOptions::default(),
         vocabulary: &Vocabulary::new(),

@@ -21,6 +21,7 @@ use super::repair::is_iri;
 use super::{Context, Document, Origin, ReadOptions, Sink};
 use crate::Format;
 use crate::model::{Error, Log, Result};
+use crate::read::xml::SpareNames;
 use crate::vocab::Vocabulary;
 
 /// Something to read: a file, a folder, an archive, standard input, or bytes in memory.
@@ -96,7 +97,7 @@ impl Input {
             Kind::Stdin => (Entry::named(Origin::stdin()), Box::new(io::stdin().lock())),
             Kind::Bytes(entry, bytes) => (entry.clone(), Box::new(bytes.as_slice())),
         };
-        let context = Context { origin: &entry.origin, options, vocabulary, log };
+        let context = Context { origin: &entry.origin, options, vocabulary, log, xml_names: None };
         read(Document::new(bytes).with_charset(entry.charset.as_deref()), &context)
             .map_err(|error| error.in_file(&entry.origin.name))
     }
@@ -136,7 +137,8 @@ pub(crate) fn read_inputs(
         let total = inputs.iter().map(Input::size).sum::<Option<u64>>();
         progress.total.store(total.unwrap_or(0), std::sync::atomic::Ordering::Relaxed);
     }
-    let mut reading = Reading::new(options, vocabulary, log, sink);
+    let xml_names = SpareNames::default();
+    let mut reading = Reading::new(options, vocabulary, log, &xml_names, sink);
     let mut disk = disk::Disk::default();
     inputs.iter().try_for_each(|input| match &input.0 {
         Kind::Path(path) => disk.read(path, &mut reading),

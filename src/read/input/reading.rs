@@ -11,6 +11,7 @@ use super::tally::{Found, Tally};
 use crate::Format;
 use crate::model::{Diagnostic, Error, ErrorKind, Level, Log, Result, limits};
 use crate::read::detect::{self, Content, Packing};
+use crate::read::xml::SpareNames;
 use crate::read::{Context, Document, Origin, ReadOptions, Sink, values};
 use crate::vocab::Vocabulary;
 
@@ -38,6 +39,7 @@ pub(super) struct Reading<'a> {
     pub options: &'a ReadOptions,
     vocabulary: &'a Vocabulary,
     log: &'a Log,
+    xml_names: &'a SpareNames,
     sink: &'a mut dyn Sink,
     /// Files that were read, or that were reported as unreadable.
     files: u64,
@@ -52,16 +54,23 @@ impl<'a> Reading<'a> {
         options: &'a ReadOptions,
         vocabulary: &'a Vocabulary,
         log: &'a Log,
+        xml_names: &'a SpareNames,
         sink: &'a mut dyn Sink,
     ) -> Self {
-        Self { options, vocabulary, log, sink, files: 0, is_stopped: false, depth: 0 }
+        Self { options, vocabulary, log, xml_names, sink, files: 0, is_stopped: false, depth: 0 }
     }
 
     pub(super) fn context<'o>(&self, origin: &'o Origin) -> Context<'o>
     where
         'a: 'o,
     {
-        Context { origin, options: self.options, vocabulary: self.vocabulary, log: self.log }
+        Context {
+            origin,
+            options: self.options,
+            vocabulary: self.vocabulary,
+            log: self.log,
+            xml_names: Some(self.xml_names),
+        }
     }
 
     /// Reads a file or a stream. `file` is the same bytes, if they can be read out of order.

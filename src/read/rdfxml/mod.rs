@@ -179,6 +179,10 @@ impl Reader<'_, '_> {
             return Ok(Cow::Borrowed(&property.iri));
         }
         if super::repair::is_iri(&text) {
+            // What a name in a draft's namespace means depends on the root element.
+            if name.space == Space::Rdf && *name.namespace.iri != *ns::RDF {
+                return Ok(Cow::Owned(NamedNode::new_unchecked(text)));
+            }
             return Ok(Cow::Borrowed(name.iri.get_or_init(|| NamedNode::new_unchecked(text))));
         }
         let iri = self.iri(xml, &None, &text)?;

@@ -13,6 +13,7 @@ use crate::model::{Description, Error, ErrorKind, Result, spare};
 
 /// About the bytes that are handed over at once: few enough to stay in the cache.
 const BATCH_BYTES: usize = 128 << 10;
+const PREFIXES: usize = 32;
 
 #[derive(Default)]
 struct Batch {
@@ -38,6 +39,8 @@ struct Sender {
     batch: Batch,
     full: SyncSender<Batch>,
     spent: Receiver<Batch>,
+    /// Prefixes that need not be sent again, though each of many files declares them.
+    prefixes: Vec<(String, String)>,
 }
 
 /// Runs `read` on another thread, and gives `sink` on this one all that it reads.
@@ -45,7 +48,7 @@ pub(crate) fn relay<T: Send>(read: impl FnOnce(&mut dyn Sink) -> Result<T> + Sen
     let ((full, batches), (returns, spent)) = (mpsc::sync_channel(8), mpsc::channel());
     thread::scope(|scope| {
         let reading = thread::Builder::new().stack_size(8 << 20).spawn_scoped(scope, move || {
-            let mut sender = Sender { batch: Batch::default(), full, spent };
+            let mut sender = Sender { batch: Batch::default(), full, spent, prefixes: Vec::new() };
             let result = read(&mut sender);
             sender.send().and(result)
         })?;
@@ -122,6 +125,12 @@ impl Sink for Sender {
     }
 
     fn prefix(&mut self, prefix: &str, namespace: &str) {
+        if self.prefixes.iter().any(|(known, iri)| known == prefix && iri == namespace) {
+            return;
+        }
+        if self.prefixes.len() < PREFIXES {
+            self.prefixes.push((prefix.to_owned(), namespace.to_owned()));
+        }
         self.push(Event::Prefix(prefix.to_owned(), namespace.to_owned()), namespace.len()).ok();
     }
 

@@ -127,7 +127,13 @@ pub(super) struct Names {
     /// Each declaration in scope, with the binding that it hides.
     declared: Vec<(Rc<Prefix>, Option<Rc<Namespace>>)>,
     cached_bytes: usize,
+    /// Start tags in the documents that these names have served before.
+    pub earlier_tags: u64,
 }
+
+/// The names of the last document, for the next: in a small file, resolving them costs as much as the rest.
+#[derive(Default)]
+pub(crate) struct SpareNames(pub(super) Cell<Option<Names>>);
 
 impl Name {
     pub(crate) fn local(&self) -> &str {
@@ -162,11 +168,12 @@ impl Names {
     pub(super) fn new() -> Self {
         Self {
             none: Namespace::new(""),
-            prefixes: FxHashMap::with_capacity_and_hasher(14, Default::default()),
-            namespaces: FxHashMap::with_capacity_and_hasher(14, Default::default()),
-            spellings: FxHashMap::with_capacity_and_hasher(28, Default::default()),
+            prefixes: FxHashMap::default(),
+            namespaces: FxHashMap::default(),
+            spellings: FxHashMap::default(),
             declared: Vec::new(),
             cached_bytes: 0,
+            earlier_tags: 0,
         }
     }
 

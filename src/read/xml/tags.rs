@@ -184,7 +184,8 @@ impl Parser<'_> {
         for index in 0..self.unresolved.len() {
             let (name, value) = self.unresolved[index].clone();
             let name = self.resolve(name, true, line)?;
-            if name.last_tag.replace(self.tags) == self.tags {
+            let number = self.names.earlier_tags + self.tags;
+            if name.last_tag.replace(number) == number {
                 return Err(self.malformed(tag..end, &format!("has the attribute {} twice", name.qualified)));
             }
             self.attributes.push(Attribute { name, value });

@@ -81,3 +81,21 @@ fn an_unreadable_file_stops_the_work_unless_the_user_keeps_going() {
     let ran = scratch.run(&["convert", "gone.nt", "in", "--keep-going", "--to", "ntriples"]).exits(1);
     assert_eq!(titles(&ran.says("in/b.nt:2:11").says("gone.nt: no such file").stdout), ["a", "c"]);
 }
+
+#[test]
+fn one_xml_file_does_not_change_the_meaning_of_the_next() {
+    let scratch = Scratch::new();
+    let file = |namespace: &str, end: &str| {
+        format!(
+            "<rdf:RDF xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#' {namespace}>\
+             <rdf:Description rdf:about='urn:a'><x:title>T</x:title>{end}"
+        )
+    };
+    let end = "</rdf:Description></rdf:RDF>";
+    scratch.file("in/1.rdf", file("xmlns:x='urn:one:'", end)).file("in/2.rdf", file("xmlns:x='urn:two:'", end));
+    scratch.file("in/3.rdf", file("xmlns:x='urn:cut:'", "")).file("in/4.rdf", file("", end));
+    let ran = scratch.run(&["load", "in", "--keep-going"]).exits(1).says("3.rdf:1: the file is truncated");
+    ran.says("4.rdf:1: the prefix of x:title is not declared");
+    let triples = scratch.ok(&["export", "--to", "ntriples"]);
+    assert_eq!(triples, "<urn:a> <urn:one:title> \"T\" .\n<urn:a> <urn:two:title> \"T\" .\n");
+}
