@@ -165,13 +165,13 @@ impl Endpoint {
         // The status says enough if the body breaks off.
         response.body_mut().as_reader().take(8 << 10).read_to_end(&mut body).ok();
         let body = self.without_secrets(String::from_utf8_lossy(&body).into_owned());
-        let line = body.lines().map(str::trim).find(|line| !line.is_empty()).filter(|line| !line.starts_with('<'));
+        let line = Some(gist(&body)).filter(|line| !line.is_empty());
         let said = line.map(|line| format!(": {}", line.chars().take(300).collect::<String>())).unwrap_or_default();
         let error = self.error(format!("the engine answered {status}{said}"));
         match status.as_u16() {
             404 | 405 | 415 => error.with_help("check --store, --update-url and --graph-store-url").into(),
             // 40001 is SQL's state for a deadlock. Any other failure of a request would only come again.
-            500 if !said.contains("40001") => error.into(),
+            500 if !body.contains("40001") => error.into(),
             _ => Failure::status(&response, error),
         }
     }
@@ -185,6 +185,17 @@ impl Endpoint {
         }
         text
     }
+}
+
+/// The first line of an error's text, or the words of its page.
+fn gist(body: &str) -> String {
+    let body = body.trim_start();
+    if !body.starts_with('<') {
+        return body.lines().next().unwrap_or_default().trim_end().to_owned();
+    }
+    let page = body.split_once("<body").map_or(body, |(_, page)| page);
+    let texts = page.split('<').filter_map(|part| Some(part.split_once('>')?.1));
+    texts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
 }
 
 fn encoded(Credentials { user, secret, .. }: &Credentials) -> String {

@@ -123,6 +123,10 @@ fn a_failure_that_may_pass_is_tried_again_a_few_times() {
         sources(&mock.origin, &[("RETRIES", "1")]).says(&status.to_string()).says("not now");
         assert_eq!(mock.requests().len(), tries);
     }
+    let page = "<html><head><title>No</title></head><body>\n<h3>Error 40001</h3>\n<p>Deadlocked</p></body></html>";
+    let mock = Mock::start(move |_, _| reply(500, "", page));
+    sources(&mock.origin, &[("RETRIES", "1")]).says(": Error 40001 Deadlocked");
+    assert_eq!(mock.requests().len(), 2);
 }
 
 #[test]
