@@ -33,7 +33,7 @@ libfuzzer_sys::fuzz_target!(
 fn records(format: Option<Format>, input: &[u8]) {
     let mut options = ConvertOptions::default();
     (options.read.format, options.write.format) = (format, Format::NQuads);
-    if input.len() % 4 == 0 {
+    if input.len().is_multiple_of(4) {
         (options.read.normalize, options.view) = (true, View::Simple.into());
     }
     let mut quads = Vec::new();
@@ -50,8 +50,8 @@ fn records(format: Option<Format>, input: &[u8]) {
 fn schemes(text: &str) {
     macro_rules! written_and_read {
         ($($scheme:ty),+) => {$(
-            if let Ok(value) = text.parse::<$scheme>() {
-                value.to_string().parse::<$scheme>().unwrap();
+            if let Ok(written) = text.parse::<$scheme>().map(|value| value.to_string()).map_err(drop) {
+                written.parse::<$scheme>().unwrap();
             }
         )+};
     }
