@@ -102,7 +102,10 @@ fn the_loss_report_counts_what_is_left_out_and_strict_refuses_it() {
         format!("{PREFIXES} :r dc:title 'T' ; dcterms:audience 'A', 'B' ; dc:creator [] . :other :p 1 ."),
     );
     let ran = scratch.run(&["dumb-down", "in.ttl"]).exits(0);
-    ran.says("dcterms:audience").says("(2 times)").says("a blank node with no label").says("left out <http://e/other>");
+    ran.says("dcterms:audience")
+        .says("(2 times)")
+        .says("a blank node with no label")
+        .says("left out the RDF about <http://e/other>");
     scratch.run(&["dumb-down", "in.ttl", "--strict", "-o", "out.ttl"]).exits(1);
     assert!(!scratch.path("out.ttl").exists());
 }
