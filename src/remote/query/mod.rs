@@ -110,8 +110,8 @@ impl<'a> Asking<'a> {
         .with_help("`dcstore refresh` rebuilds it; a module for an engine needs `dcstore vocab add`, not --vocab")
     }
 
-    /// `counts` is whether it matters how often a solution comes.
-    fn translate(&self, variables: &[&str], counts: bool) -> Result<Translation<'a>> {
+    /// `counts` is whether it matters how often a solution comes, and `is_paged` whether a slice will go around it.
+    fn translate(&self, variables: &[&str], counts: bool, is_paged: bool) -> Result<Translation<'a>> {
         let mut named = self.catalogue.sources(self.graphs[1]);
         named.retain(|entry| entry.source != DEFAULT_GRAPH);
         let graphs: Vec<_> = named.iter().map(|entry| (entry.source.as_str(), entry.graph(self.view))).collect();
@@ -122,6 +122,7 @@ impl<'a> Asking<'a> {
         let Dataset { default, used } = self.dataset(draft.properties.as_ref(), &named)?;
         let unread = Log::new();
         let mut printer = Printer::new(&self.options.bindings, &graphs, default.len() > 1, &unread);
+        printer.is_sliced = is_paged;
         let (head, body) = printer.query(self.pattern, variables, counts)?;
 
         // Where a dataset names no graph, an engine may use all that it has.
@@ -164,7 +165,7 @@ impl<'a> Asking<'a> {
     /// Streams the solutions in their order. An answer that the engine has cut is an error.
     fn stream(&self, variables: &[&str], counts: bool, limit: &str, each: Each<'_>) -> Result<()> {
         let Translation { prologue, dataset, head, body, columns, booleans, used } =
-            self.translate(variables, counts)?;
+            self.translate(variables, counts, false)?;
         let query = format!("{prologue}{head} {dataset}{body}{limit}");
         self.explain(&query);
         let columns: Vec<_> = columns.iter().map(String::as_str).collect();
@@ -192,7 +193,7 @@ impl<'a> Asking<'a> {
     /// Gives each different solution, in no order, in pages if the engine needs that.
     pub(super) fn distinct(&self, variables: &[&str], each: Each<'_>) -> Result<()> {
         let Translation { prologue, dataset, head, body, columns, booleans, used } =
-            self.translate(variables, false)?;
+            self.translate(variables, false, true)?;
         if !prologue.is_empty() || columns.is_empty() {
             return self.stream(variables, false, "", each);
         }

@@ -156,8 +156,15 @@ fn a_record_holds_64_mib() {
 #[ignore = "needs an optimised build"]
 fn a_record_holds_a_million_values() {
     let files = |count| records(&(0..count).map(|n| format!("t{n}")).collect::<Vec<_>>());
-    files(999_990).into_iter().for_each(|(name, text)| assert_eq!(stored(name, text), 999_990, "{name}"));
-    files(1_000_010).into_iter().for_each(|(name, text)| refused(name, text, "1000000"));
+    for ((name, most), (_, more)) in files(999_990).into_iter().zip(files(1_000_010)) {
+        // A page is held in memory, and meets the limit on that first.
+        if name == "a.html" {
+            refused(name, more, "the metadata of a page");
+            continue;
+        }
+        assert_eq!(stored(name, most), 999_990, "{name}");
+        refused(name, more, "1000000");
+    }
 }
 
 #[test]

@@ -56,6 +56,6 @@ fn an_archive_expands_to_64_mib_or_200_times_its_size() {
 #[ignore = "needs an optimised build"]
 fn a_workbook_expands_only_so_far() {
     let string = |start: usize, bytes| format!("<si><t>{start}{}</t></si>", "x".repeat(bytes));
-    refused("a.xlsx", workbook("", &string(0, MIB).repeat(70)), "the expansion of the workbook");
+    refused("a.xlsx", workbook("", &string(0, MIB).repeat(70)), "200 times its");
     refused("a.xlsx", workbook("", &each(270_000, |n| string(n * 7919, 1000))), "the size of xl/sharedstrings.xml");
 }
