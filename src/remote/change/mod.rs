@@ -16,7 +16,7 @@ pub(super) use refresh::refresh;
 
 use super::catalogue::{Catalogue, Entry, drop_graphs, token};
 use super::engine::Engine;
-use crate::model::{ErrorKind, Log, Result};
+use crate::model::{Diagnostic, ErrorKind, Log, Result};
 use crate::vocab::Vocabulary;
 
 pub(super) struct Change<'c> {
@@ -55,9 +55,13 @@ impl<'c> Change<'c> {
     /// Runs `work`, and commits what it has staged. Views that this outdates are rebuilt, if that is quick.
     pub(super) fn run<T>(engine: &Engine, log: &Log, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
         let done = Self::alone(engine, log, work)?;
-        refresh::after_change(engine, log).map_err(|error| {
-            error.with_help("the change itself has been made; `dcstore refresh` brings the views up to date")
-        })?;
+        // Other writers can disturb the pages that a rebuild reads. The change stands, and no outdated view is used.
+        if let Err(error) = refresh::after_change(engine, log) {
+            log.report("views-not-rebuilt", "", || {
+                Diagnostic::warning(format!("the change has been made, but views are out of date: {}", error.message()))
+                    .with_help("queries that need them are refused until `dcstore refresh` has rebuilt them")
+            });
+        }
         Ok(done)
     }
 
