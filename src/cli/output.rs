@@ -13,6 +13,7 @@ use unfinished::{NewFile, NewPages};
 
 use crate::Format;
 use crate::model::{Error, Result};
+use crate::store::Database;
 use crate::write::Destination;
 
 /// As many as Linux follows.
@@ -81,8 +82,7 @@ pub(super) fn create_log(path: &Path) -> Result<File> {
 }
 
 fn refuse_if_in_store(file: &Path) -> Result<()> {
-    let is_its_own = ["FORMAT", "data.mdb", "lock.mdb", "writer.lock"].iter().any(|name| file.ends_with(name));
-    if is_its_own && file.with_file_name("data.mdb").is_file() {
+    if Database::owns(file) {
         return Err(Error::usage(format!("cannot write {}: it is a part of a store", file.display())));
     }
     Ok(())

@@ -95,6 +95,12 @@ impl Drop for WriterLock {
 }
 
 impl Database {
+    /// Whether `file` is one of those that make up a store.
+    pub(crate) fn owns(file: &Path) -> bool {
+        [FORMAT, DATA, READERS_LOCK, WRITER_LOCK].iter().any(|name| file.ends_with(name))
+            && file.with_file_name(DATA).is_file()
+    }
+
     /// Whether `folder` holds a store. Something else at that path is an error.
     pub(crate) fn exists(folder: &Path) -> Result<bool> {
         let refuse = |cause: String| Error::new(ErrorKind::Store, format!("{} {cause}", folder.display()));

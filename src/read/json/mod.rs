@@ -93,7 +93,7 @@ impl Reader<'_> {
         match value {
             Json::Object(members) if self.is_record(members)? => return self.record(members, sink).map(|()| true),
             Json::List(items) if are_entries(items) => {
-                items.iter().filter_map(entry).try_for_each(|(key, members)| self.entry(key, members))?;
+                self.entries(items)?;
                 return self.builder.finish(None, self.line, sink).map(|()| true);
             }
             Json::Object(members) => {
@@ -162,12 +162,16 @@ impl Reader<'_> {
                 }
             }
             if let Some(items) = wrapped_entries(key, value) {
-                items.iter().filter_map(entry).try_for_each(|(key, members)| self.entry(key, members))?;
+                self.entries(items)?;
             } else if let Some(heading) = self.heading(key)? {
                 self.values(key, &heading, value, None)?;
             }
         }
         self.builder.finish(chosen.or(name), self.line, sink)
+    }
+
+    fn entries(&mut self, items: &[Json<'_>]) -> Result<()> {
+        items.iter().filter_map(entry).try_for_each(|(key, members)| self.entry(key, members))
     }
 
     fn entry(&mut self, key: &str, members: &Members<'_>) -> Result<()> {
