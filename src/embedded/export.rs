@@ -70,20 +70,25 @@ impl<'w, 't> Walk<'w, 't> {
                 .with_prefix([graph])
                 .try_for_each(|[_, subject, position]| sorter.push([graph, position, subject]))?;
         }
-        let mut sorted = sorter.sorted()?;
+        let (mut sorted, mut seen) = (sorter.sorted()?, Numbers::default());
         while let Some([graph, _, subject]) = sorted.next()? {
-            if self.by_graph || self.graphs.len() == 1 || self.graphs_of(subject).first() == Some(&graph) {
+            if self.by_graph || self.graphs.len() == 1 || seen.insert(id::number(subject)) {
                 each(self, subject, graph)?;
             }
         }
         Ok(())
     }
 
-    fn graphs_of(&mut self, subject: Id) -> Vec<Id> {
-        let (mut graphs, mut from) = (Vec::new(), NONE);
-        while let Some([_, graph, ..]) = self.spo.seek(&[subject, from]).filter(|row| row[0] == subject) {
-            graphs.extend(self.graphs.binary_search(&graph).map(|_| graph));
-            from = graph + 1;
+    /// The first `most` of the chosen graphs that describe a subject. Each list leaps over the other's gaps.
+    fn graphs_of(&mut self, subject: Id, most: usize) -> Vec<Id> {
+        let (mut graphs, mut chosen) = (Vec::new(), &self.graphs[..]);
+        while let Some(&from) = chosen.first().filter(|_| graphs.len() < most) {
+            let Some([_, graph, ..]) = self.spo.seek(&[subject, from]).filter(|row| row[0] == subject) else { break };
+            chosen = &chosen[chosen.partition_point(|other| *other < graph)..];
+            if chosen.first() == Some(&graph) {
+                graphs.push(graph);
+                chosen = &chosen[1..];
+            }
         }
         graphs
     }
@@ -153,7 +158,7 @@ impl<'w, 't> Walk<'w, 't> {
         let (mut subjects, mut placed) = (self.reader.subjects(), Vec::new());
         let mut seen: FxHashSet<_> = records.iter().copied().collect();
         let places = |this: &mut Self, subject| {
-            this.graphs_of(subject).into_iter().take(if this.by_graph { usize::MAX } else { 1 })
+            this.graphs_of(subject, if this.by_graph { usize::MAX } else { 1 }).into_iter()
         };
         for subject in records {
             placed.extend(places(self, subject).filter_map(|graph| subjects.seek(&[graph, subject])));
@@ -214,12 +219,12 @@ impl<'w, 't> Walk<'w, 't> {
 
     fn count_uses(&mut self, subject: Id, graph: Id) {
         for [_, node] in self.statements(subject, graph).into_iter().filter(|[_, value]| id::tag(*value) == id::BLANK) {
-            let is_elsewhere = self.by_graph && self.graphs_of(node).iter().any(|other| *other != graph);
+            let is_elsewhere = self.by_graph && self.graphs_of(node, 2).iter().any(|other| *other != graph);
             if !self.used.insert(id::number(node)) || is_elsewhere {
                 self.shared.insert(id::number(node));
             }
         }
-        if self.by_graph && id::tag(subject) == id::BLANK && self.graphs_of(subject).len() > 1 {
+        if self.by_graph && id::tag(subject) == id::BLANK && self.graphs_of(subject, 2).len() > 1 {
             self.shared.insert(id::number(subject));
         }
     }

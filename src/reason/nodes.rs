@@ -36,7 +36,7 @@ pub(crate) trait Nodes<'a> {
 
     fn shape(&self, value: Self::Value) -> Shape<'a>;
 
-    /// Gives the statements about a node, in order, each once.
+    /// Gives the statements about a node, in order, each once. Of those with [`Role::Other`], one may stand for all.
     fn statements(&self, node: Self::Value, reasoner: &Reasoner, each: &mut dyn FnMut(Role, Self::Value));
 }
 

@@ -1,6 +1,7 @@
 //! The store as the reasoner sees it: its schema statements, and its value nodes.
 
 use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::Arc;
 
 use oxrdf::NamedNodeRef;
@@ -32,16 +33,20 @@ pub(crate) fn reasoner_for(reader: &Reader<'_>, vocabulary: &Vocabulary, options
     Ok(reasoner)
 }
 
+/// A node with more rows than this is read once. A licence or a collection is the value of many records.
+const FEW_ROWS: usize = 24;
+
 /// The nodes of all the sources together: a label counts wherever it was stated.
 pub(crate) struct StoredNodes<'t> {
     reader: &'t Reader<'t>,
     spo: RefCell<Scan<'t, 5>>,
     facts: RefCell<FxHashMap<Id, Arc<Facts>>>,
+    large: RefCell<FxHashMap<Id, Rc<[(Role, Id)]>>>,
 }
 
 impl<'t> StoredNodes<'t> {
     pub(crate) fn new(reader: &'t Reader<'t>) -> Self {
-        Self { reader, spo: RefCell::new(reader.spo()), facts: RefCell::default() }
+        Self { reader, spo: RefCell::new(reader.spo()), facts: RefCell::default(), large: RefCell::default() }
     }
 
     /// The properties and values of a node, each once.
@@ -67,11 +72,22 @@ impl<'t> Nodes<'t> for StoredNodes<'t> {
     }
 
     fn statements(&self, node: Id, reasoner: &Reasoner, each: &mut dyn FnMut(Role, Id)) {
+        let known = self.large.borrow().get(&node).cloned();
+        if let Some(known) = known {
+            return known.iter().for_each(|&(role, value)| each(role, value));
+        }
         let rows: Vec<_> = self.spo.borrow_mut().with_prefix([node]).collect();
         let has_one_source = rows.first().zip(rows.last()).is_none_or(|(first, last)| first[1] == last[1]);
         let mut seen = FxHashSet::default();
-        for [.., property, value] in rows.into_iter().filter(|row| has_one_source || seen.insert([row[3], row[4]])) {
-            each(self.facts(property, reasoner).role, value);
+        let distinct = rows.iter().filter(|row| has_one_source || seen.insert([row[3], row[4]]));
+        let statements = distinct.map(|&[.., property, value]| (self.facts(property, reasoner).role, value));
+        if rows.len() <= FEW_ROWS {
+            return statements.for_each(|(role, value)| each(role, value));
         }
+        let mut has_other = false;
+        let kept: Rc<[_]> =
+            statements.filter(|(role, _)| *role != Role::Other || !std::mem::replace(&mut has_other, true)).collect();
+        kept.iter().for_each(|&(role, value)| each(role, value));
+        self.large.borrow_mut().insert(node, kept);
     }
 }
