@@ -4,8 +4,6 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::model::{Error, Result};
-use crate::read::{self, ReadFn};
-use crate::write::{self, OpenFn};
 
 /// A syntax that records come in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -67,58 +65,41 @@ pub(crate) struct Row {
     /// The first is the one to send.
     pub media_types: &'static [&'static str],
     pub holds: Holds,
-    pub read: ReadFn,
-    pub write: Option<OpenFn>,
+    pub is_writable: bool,
 }
 
 macro_rules! table {
-    ($($format:ident $name:literal $extensions:tt $media_types:tt $holds:ident $read:path, $write:expr;)*) => {
+    ($($format:ident $name:literal $extensions:tt $media_types:tt $holds:ident $is_writable:literal;)*) => {
         &[$(Row {
             format: Format::$format,
             name: $name,
             extensions: &$extensions,
             media_types: &$media_types,
             holds: Holds::$holds,
-            read: $read,
-            write: $write,
+            is_writable: $is_writable,
         }),*]
     };
 }
 
 /// In the order of [`Format`]'s variants.
 pub(crate) const TABLE: &[Row] = table! {
-    Turtle "turtle" ["ttl", "turtle"] ["text/turtle", "application/x-turtle"]
-        Triples read::turtle::read_turtle, Some(write::turtle::open_turtle);
-    RdfXml "rdfxml" ["rdf", "owl", "rdfs", "xmp", "rss"] ["application/rdf+xml"]
-        Triples read::rdfxml::read, Some(write::rdfxml::open);
-    NTriples "ntriples" ["nt"] ["application/n-triples"]
-        Triples read::ntriples::read_triples, Some(write::ntriples::open_triples);
-    NQuads "nquads" ["nq"] ["application/n-quads"]
-        Quads read::ntriples::read_quads, Some(write::ntriples::open_quads);
-    TriG "trig" ["trig"] ["application/trig"]
-        Quads read::turtle::read_trig, Some(write::turtle::open_trig);
-    JsonLd "jsonld" ["jsonld"] ["application/ld+json"]
-        Quads read::jsonld::read, Some(write::jsonld::open);
-    Xml "xml" ["xml", "opf"] ["application/xml", "text/xml"]
-        Records read::dcxml::read, Some(write::xml::open_qualified);
-    OaiDc "oai-dc" ["xml"] ["application/xml"]
-        Elements read::dcxml::read, Some(write::xml::open_oai_dc);
-    Html "html" ["html", "htm", "xhtml", "shtml"] ["text/html", "application/xhtml+xml"]
-        Records read::html::read, Some(write::html::open);
-    Kev "kev" ["kev"] ["application/x-www-form-urlencoded"]
-        Elements read::kev::read, Some(write::kev::open_kev);
-    Coins "coins" ["html"] ["text/html"]
-        Elements read::html::read_coins, Some(write::kev::open_coins);
-    Csv "csv" ["csv"] ["text/csv"]
-        Records read::table::read_csv, Some(write::table::open_csv);
-    Tsv "tsv" ["tsv", "tab"] ["text/tab-separated-values"]
-        Records read::table::read_tsv, Some(write::table::open_tsv);
-    Xlsx "xlsx" ["xlsx"] ["application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"]
-        Records read::table::read_xlsx, Some(write::table::open_xlsx);
-    Ods "ods" ["ods"] ["application/vnd.oasis.opendocument.spreadsheet"]
-        Records read::table::read_ods, None;
+    Turtle "turtle" ["ttl", "turtle"] ["text/turtle", "application/x-turtle"] Triples true;
+    RdfXml "rdfxml" ["rdf", "owl", "rdfs", "xmp", "rss"] ["application/rdf+xml"] Triples true;
+    NTriples "ntriples" ["nt"] ["application/n-triples"] Triples true;
+    NQuads "nquads" ["nq"] ["application/n-quads"] Quads true;
+    TriG "trig" ["trig"] ["application/trig"] Quads true;
+    JsonLd "jsonld" ["jsonld"] ["application/ld+json"] Quads true;
+    Xml "xml" ["xml", "opf"] ["application/xml", "text/xml"] Records true;
+    OaiDc "oai-dc" ["xml"] ["application/xml"] Elements true;
+    Html "html" ["html", "htm", "xhtml", "shtml"] ["text/html", "application/xhtml+xml"] Records true;
+    Kev "kev" ["kev"] ["application/x-www-form-urlencoded"] Elements true;
+    Coins "coins" ["html"] ["text/html"] Elements true;
+    Csv "csv" ["csv"] ["text/csv"] Records true;
+    Tsv "tsv" ["tsv", "tab"] ["text/tab-separated-values"] Records true;
+    Xlsx "xlsx" ["xlsx"] ["application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"] Records true;
+    Ods "ods" ["ods"] ["application/vnd.oasis.opendocument.spreadsheet"] Records false;
     Json "json" ["jsonl", "json", "ndjson"] ["application/jsonl", "application/x-ndjson", "application/json"]
-        Records read::json::read, Some(write::json::open);
+        Records true;
 };
 
 impl Format {
@@ -155,7 +136,7 @@ impl Format {
 
     /// Whether dcstore can write the format, as well as read it.
     pub fn is_writable(self) -> bool {
-        self.row().write.is_some()
+        self.row().is_writable
     }
 
     pub(crate) fn is_rdf(self) -> bool {

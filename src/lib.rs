@@ -19,37 +19,40 @@
 //! The library never prints. Whatever it repairs, guesses or cannot keep goes to the [`Log`] that it is given.
 
 mod api;
+mod backend;
 mod cli;
-mod convert;
-mod embedded;
 mod format;
-mod harvest;
 mod http;
 mod model;
+mod oai;
 mod profile;
 mod read;
 mod reason;
-mod remote;
+mod registry;
 pub mod scheme;
+mod search;
 mod server;
 mod sparql;
 mod store;
+mod syntax;
+mod view;
 mod vocab;
 mod write;
 
-pub use api::{ExportOptions, LoadOptions, Loaded, Source, Store};
+pub use api::convert::{ConvertOptions, convert};
+pub use api::{ExportOptions, LoadOptions, Store};
+pub use backend::remote::{Credentials, RemoteOptions};
+pub use backend::{Loaded, Source};
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use convert::{ConvertOptions, convert};
 pub use format::Format;
-pub use harvest::{HarvestOptions, Harvested};
 pub use model::{Diagnostic, Error, ErrorKind, Level, Log, Place, Result};
+pub use oai::harvest::{HarvestOptions, Harvested};
 /// The RDF terms in this API, from Oxigraph.
 pub use oxrdf as rdf;
 pub use profile::{Finding, Profile, ValidateOptions, Validated, validate};
 pub use read::{Input, ReadOptions};
 pub use reason::{View, ViewOptions};
-pub use remote::{Credentials, RemoteOptions};
 pub use sparql::{Answer, QueryOptions, Solutions, Updated};
 pub use vocab::Vocabulary;
 pub use write::WriteOptions;

@@ -1,6 +1,6 @@
 //! The store as a program uses it.
 
-mod backend;
+pub(crate) mod convert;
 mod source;
 
 use std::fmt;
@@ -8,18 +8,18 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(crate) use backend::{Backend, Call, Feed, Selection};
-pub use source::Source;
-pub(crate) use source::{source_iri, source_name};
-
-use crate::convert::Emitter;
-use crate::embedded::{Embedded, Mode, Placing};
+use crate::backend::embedded::Embedded;
+use crate::backend::remote::{Remote, RemoteOptions};
+use crate::backend::{Backend, Loaded, Producer, Selection, Source};
+use crate::backend::{Mode, Target};
+use crate::model::source_iri;
 use crate::model::{Error, ErrorKind, Log, Result};
 use crate::read::{Input, ReadOptions, read_inputs};
 use crate::reason::ViewOptions;
-use crate::remote::{Remote, RemoteOptions};
 use crate::sparql::{self, Answer, Answers, QueryOptions, Updated};
 use crate::store::Database;
+use crate::view::Context;
+use crate::view::Emitter;
 use crate::vocab::{Setting, Vocabulary};
 use crate::write::{self, Destination, WriteOptions};
 
@@ -28,6 +28,8 @@ use crate::write::{self, Destination, WriteOptions};
 #[derive(Clone)]
 pub struct Store {
     pub(crate) backend: Arc<dyn Backend>,
+    /// The same backend, for the work that only the embedded store can do.
+    pub(crate) embedded: Option<Arc<Embedded>>,
     /// Modules for this handle only.
     modules: Vec<String>,
     /// The vocabulary for the settings that were last seen.
@@ -46,20 +48,6 @@ pub struct LoadOptions {
     pub source: Option<String>,
     /// Replace only the records that the input describes, and apply its deletions, instead of replacing the source.
     pub merge: bool,
-}
-
-/// What a load did.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Loaded {
-    /// The sources that it wrote to.
-    pub sources: u64,
-    /// The records that it read.
-    pub records: u64,
-    /// The distinct statements that it read.
-    pub statements: u64,
-    /// The stored records that OAI-PMH deletions removed.
-    pub deleted: u64,
 }
 
 /// Options for [`Store::export`].
@@ -116,11 +104,12 @@ impl Store {
     }
 
     pub(crate) fn embed(database: Arc<Database>, on_wait: fn(&Path)) -> Self {
-        Self::on(Arc::new(Embedded { database, on_wait }))
+        let embedded = Arc::new(Embedded { database, on_wait });
+        Self { embedded: Some(embedded.clone()), ..Self::on(embedded) }
     }
 
     pub(crate) fn on(backend: Arc<dyn Backend>) -> Self {
-        Self { backend, modules: Vec::new(), vocabulary: Arc::default() }
+        Self { backend, embedded: None, modules: Vec::new(), vocabulary: Arc::default() }
     }
 
     /// The same store, with more vocabulary files or built-in modules that it does not remember.
@@ -153,22 +142,23 @@ impl Store {
         self.backend.property_counts()
     }
 
-    /// Runs `work` with the current vocabulary.
-    pub(crate) fn call<T>(&self, log: &Log, work: impl FnOnce(Call<'_>) -> Result<T>) -> Result<T> {
-        work(Call { vocabulary: &self.vocabulary(log)?, log })
+    /// Runs `work` with the current vocabulary, and a log that counts only its own warnings.
+    pub(crate) fn with_context<T>(&self, log: &Log, work: impl FnOnce(Context<'_>) -> Result<T>) -> Result<T> {
+        work(Context { vocabulary: &self.vocabulary(log)?, log: &log.scoped() })
     }
 
     /// Loads records in one transaction. Loading a source again replaces it.
     pub fn load(&self, inputs: &[Input], options: &LoadOptions, log: &Log) -> Result<Loaded> {
-        let placing = match &options.source {
-            Some(name) => Placing::In(self.existing_source(name)?.map_or_else(|| source_iri(name), Ok)?),
-            None => Placing::ByFile,
+        let target = match &options.source {
+            Some(name) => Target::In(self.existing_source(name)?.map_or_else(|| source_iri(name), Ok)?),
+            None => Target::ByFile,
         };
         let mode = if options.merge { Mode::Merge } else { Mode::Replace };
-        self.call(log, |call| {
-            let feed: Feed<'_> =
-                Box::new(|sink| read_inputs(inputs, &options.read, call.vocabulary, log, sink).map(|()| None));
-            self.backend.load(feed, placing, mode, options.read.strict, call)
+        self.with_context(log, |context| {
+            let producer: Producer<'_> = Box::new(|sink| {
+                read_inputs(inputs, &options.read, context.vocabulary, context.log, sink).map(|_| None)
+            });
+            self.backend.load(producer, target, mode, options.read.strict, context)
         })
     }
 
@@ -188,7 +178,7 @@ impl Store {
     ) -> Result<()> {
         sparql::with_stack(|| {
             let query = sparql::parse_query(query, options.base.as_deref())?;
-            self.call(log, |call| self.backend.query(&query, options, call, answers))
+            self.with_context(log, |context| self.backend.query(&query, options, context, answers))
         })
     }
 
@@ -196,7 +186,7 @@ impl Store {
     pub fn update(&self, update: &str, options: &QueryOptions, log: &Log) -> Result<Updated> {
         sparql::with_stack(|| {
             let update = sparql::parse_update(update, options.base.as_deref())?;
-            self.call(log, |call| self.backend.update(&update, options, call))
+            self.with_context(log, |context| self.backend.update(&update, options, context))
         })
     }
 
@@ -219,23 +209,23 @@ impl Store {
         options: &ExportOptions,
         log: &Log,
     ) -> Result<u64> {
-        self.call(log, |call| {
-            let context = write::Context { options: &options.write, vocabulary: call.vocabulary, log };
-            let emitter = Emitter::open(to.reborrow(), context, &options.view)?;
+        self.with_context(log, |context| {
+            let writing = write::Context { options: &options.write, vocabulary: context.vocabulary, log };
+            let emitter = Emitter::open(to.reborrow(), writing, &options.view)?;
             let view = ViewOptions { view: Some(emitter.view), ..options.view.clone() };
-            self.backend.export(selection, &view, emitter, call)
+            self.backend.export(selection, &view, emitter, context)
         })
     }
 
     /// The sources, oldest first.
     pub fn sources(&self, log: &Log) -> Result<Vec<Source>> {
-        self.call(log, |call| self.backend.sources(call))
+        self.with_context(log, |context| self.backend.sources(context))
     }
 
     /// Removes a source, given by its name, its IRI or the path that it was loaded from.
     pub fn drop_source(&self, source: &str, log: &Log) -> Result<()> {
         let sources = self.find_sources([source])?;
-        self.call(log, |call| self.backend.drop_sources(&sources, call)).map(drop)
+        self.with_context(log, |context| self.backend.drop_sources(&sources, context)).map(drop)
     }
 
     /// Verifies the dictionary, and that the indexes agree. Damage is [`ErrorKind::Store`].
@@ -250,7 +240,7 @@ impl Store {
 
     /// The embedded store, for `work` that no other can do.
     pub(crate) fn embedded(&self, work: &str) -> Result<&Embedded> {
-        self.backend.embedded().ok_or_else(|| {
+        self.embedded.as_deref().ok_or_else(|| {
             Error::new(ErrorKind::Unsupported, format!("{work} needs the embedded store, and this one is remote"))
         })
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use super::flags::{self, MapFlags, ReadFlags, WriteFlags};
 use super::{Session, output};
-use crate::convert::{ConvertOptions, convert_to};
+use crate::api::convert::{ConvertOptions, convert_to};
 use crate::format::Holds;
 use crate::model::Result;
 use crate::reason::View;

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use super::Session;
 use super::session::counted;
+use crate::backend::remote::{Credentials, RemoteOptions};
 use crate::model::{Error, Result};
-use crate::remote::{Credentials, RemoteOptions};
 
 const KEYS: [&str; 4] = ["user", "password", "token", "auth"];
 

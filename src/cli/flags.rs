@@ -6,7 +6,7 @@ use std::sync::Arc;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::Session;
-use crate::Format;
+use crate::format::Format;
 use crate::model::{Error, Result};
 use crate::read::{Input, Progress, ReadOptions};
 use crate::reason::{View, ViewOptions};
@@ -92,7 +92,6 @@ impl ReadFlags {
             normalize: self.normalize,
             date_order: self.date_order,
             progress,
-            unreported: &[],
         }
     }
 }

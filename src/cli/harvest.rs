@@ -7,8 +7,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Session;
 use super::session::{counted, printable, say};
-use crate::harvest::{Event, HarvestOptions};
 use crate::model::Result;
+use crate::oai::harvest::{Event, HarvestOptions};
 use crate::read::ReadOptions;
 
 /// The time between lines of progress, where there is no terminal for a bar.

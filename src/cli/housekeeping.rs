@@ -56,7 +56,7 @@ pub(super) fn drop(args: DropArgs, session: &Session) -> Result<()> {
     let mut sources = store.find_sources(&args.sources)?;
     sources.sort_unstable();
     sources.dedup();
-    let statements = store.call(&session.log, |call| store.backend.drop_sources(&sources, call))?;
+    let statements = store.with_context(&session.log, |context| store.backend.drop_sources(&sources, context))?;
     session.summarize(format!(
         "dropped {} ({})",
         counted(sources.len() as u64, "source"),

@@ -11,7 +11,7 @@ use flate2::write::GzEncoder;
 pub(super) use unfinished::discard_unfinished;
 use unfinished::{NewFile, NewPages};
 
-use crate::Format;
+use crate::format::Format;
 use crate::model::{Error, Result};
 use crate::store::Database;
 use crate::write::Destination;

@@ -8,9 +8,9 @@ use super::flags::{self, MapFlags, ReadFlags, WriteFlags};
 use super::session::counted;
 use super::table::Table;
 use super::{Session, output};
-use crate::Format;
+use crate::api::convert::{write_graph, write_table};
 use crate::api::{LoadOptions, Store};
-use crate::convert::{write_graph, write_table};
+use crate::format::Format;
 use crate::model::{Error, ErrorKind, Result};
 use crate::read::{ReadOptions, file_iri};
 use crate::reason::{View, ViewOptions};
@@ -167,7 +167,9 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     }
     let write = write.options()?;
     output::with_destination(path, write.format, |destination| {
-        store.call(log, |call| write_graph(destination, &write, call, |to| store.answer(&text, &options, log, to)))?;
+        store.with_context(log, |context| {
+            write_graph(destination, &write, context, |to| store.answer(&text, &options, log, to))
+        })?;
         log.refuse_if(session.global.strict, 0)
     })
 }

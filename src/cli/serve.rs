@@ -10,8 +10,9 @@ use clap::value_parser;
 use super::session::{printable, say};
 use super::{Session, flags};
 use crate::model::{Error, Result};
+use crate::oai::provider::Provider;
 use crate::reason::View;
-use crate::server::{self, Access, Limits, Provider, Settings};
+use crate::server::{self, Access, Limits, Settings};
 
 const TOKEN_VARIABLE: &str = "DCSTORE_TOKEN";
 

@@ -7,7 +7,7 @@ use super::flags::{self, ReadFlags};
 use super::session::printable;
 use super::{Session, output};
 use crate::model::{Error, Log, Result};
-use crate::profile::{Each, Profile, Report, Shipped, Survey, report};
+use crate::profile::{Audit, Each, Profile, Report, Shipped, report};
 use crate::read::Input;
 use crate::vocab::Vocabulary;
 
@@ -89,15 +89,15 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     }
     let (layout, profile) = (args.report.map_or_else(|| Layout::of(path), Ok)?, profile.as_ref());
     let has_figures = layout == Layout::Html;
-    let survey = |each: Option<Each<'_>>| {
-        let survey = Survey { profile, has_figures, each: each.map(|each| each as _), watch: None };
-        collection.survey(survey, &vocabulary, session)
+    let audit = |each: Option<Each<'_>>| {
+        let audit = Audit { profile, has_figures, each: each.map(|each| each as _), watch: None };
+        collection.audit(audit, &vocabulary, session)
     };
     let found = output::with_stream(path, |out| match layout {
-        Layout::Json => report::json(out, |each| survey(Some(each))),
-        Layout::Csv => report::csv(out, |each| survey(Some(each))),
+        Layout::Json => report::json(out, |each| audit(Some(each))),
+        Layout::Csv => report::csv(out, |each| audit(Some(each))),
         Layout::Text | Layout::Html => {
-            let found = survey(None)?;
+            let found = audit(None)?;
             match layout {
                 Layout::Html => out.write_all(collection.page(&found, session)?.as_bytes())?,
                 _ => print(out, &report::findings(&found))?,
@@ -122,9 +122,9 @@ pub(super) fn run_stats(args: StatsArgs, session: &Session) -> Result<()> {
         return Err(Error::usage("stats writes no CSV").with_help("pass --report text, json or html"));
     }
     let (profile, vocabulary) = collection.rules(session)?;
-    let survey = Survey { profile: profile.as_ref(), has_figures: true, ..Survey::default() };
+    let audit = Audit { profile: profile.as_ref(), has_figures: true, ..Audit::default() };
     output::with_stream(path, |out| {
-        let found = collection.survey(survey, &vocabulary, session)?;
+        let found = collection.audit(audit, &vocabulary, session)?;
         match layout {
             Layout::Json => writeln!(out, "{}", serde_json::to_string_pretty(&found).map_err(std::io::Error::from)?)?,
             Layout::Html => out.write_all(collection.page(&found, session)?.as_bytes())?,
@@ -174,14 +174,14 @@ impl Collection {
         Ok((self.profile.as_deref().map(read).transpose()?, vocabulary))
     }
 
-    fn survey(&self, survey: Survey<'_>, vocabulary: &Vocabulary, session: &Session) -> Result<Report> {
+    fn audit(&self, audit: Audit<'_>, vocabulary: &Vocabulary, session: &Session) -> Result<Report> {
         if self.inputs.is_empty() {
             let store = session.store()?;
-            return survey.store(&store, &store.select(&self.source, self.pattern.as_deref())?, &session.log);
+            return audit.store(&store, &store.select(&self.source, self.pattern.as_deref())?, &session.log);
         }
-        session.with_progress(survey.each.is_none() || self.output.is_some(), |progress| {
+        session.with_progress(audit.each.is_none() || self.output.is_some(), |progress| {
             let options = self.read.clone().options(session, progress);
-            survey.files(&flags::inputs(&self.inputs), &options, vocabulary, &session.log)
+            audit.files(&flags::inputs(&self.inputs), &options, vocabulary, &session.log)
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-use super::Place;
+use super::{Place, Remedy};
 
 /// The result of anything in dcstore that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -44,7 +44,8 @@ struct Details {
     kind: ErrorKind,
     message: String,
     place: Place,
-    help: Option<String>,
+    /// With its usual wording.
+    help: Option<(Remedy, String)>,
     cause: Option<io::Error>,
 }
 
@@ -75,9 +76,17 @@ impl Error {
         error
     }
 
-    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.0.help = Some(help.into());
+    pub(crate) fn with_help(mut self, remedy: impl Into<Remedy>) -> Self {
+        let remedy = remedy.into();
+        self.0.help = Some((remedy.clone(), remedy.to_string()));
         self
+    }
+
+    /// Adds to the advice that it has.
+    pub(crate) fn with_more_help(self, more: Remedy) -> Self {
+        let before = self.remedy().into_iter().flat_map(|remedy| [remedy.0.clone(), Remedy::from("; ").0]);
+        let parts = before.flatten().chain(more.0).collect();
+        self.with_help(Remedy(parts))
     }
 
     /// Names the file, unless an inner layer already did.
@@ -111,7 +120,11 @@ impl Error {
 
     /// What the user can do about it.
     pub fn help(&self) -> Option<&str> {
-        self.0.help.as_deref()
+        self.0.help.as_ref().map(|(_, help)| help.as_str())
+    }
+
+    pub(crate) fn remedy(&self) -> Option<&Remedy> {
+        self.0.help.as_ref().map(|(remedy, _)| remedy)
     }
 
     pub(crate) fn is_broken_pipe(&self) -> bool {

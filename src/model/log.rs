@@ -1,12 +1,14 @@
 //! Diagnostics as data: everything that was repaired, guessed, dropped or flattened on the way.
 
 use std::fmt;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::{Error, ErrorKind, Result};
+use super::{Error, ErrorKind, Remedy, Result, remedy};
 
 /// Topics of one code that get a group of their own. The rest share one, so that memory stays flat.
 const TOPICS_PER_CODE: usize = 200;
@@ -58,13 +60,21 @@ pub struct Diagnostic {
     /// What the user can do about it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub help: Option<String>,
+    /// The same, for a front end to word.
+    #[serde(skip)]
+    pub(crate) remedy: Option<Remedy>,
 }
 
 type Listener = Box<dyn FnMut(&Diagnostic) + Send>;
 
 /// Collects diagnostics, in groups of one kind. The library never prints: pass a log, and read it afterwards.
 #[derive(Default)]
-pub struct Log(Mutex<State>);
+pub struct Log {
+    state: Arc<Mutex<State>>,
+    /// The warnings and errors of this piece of work, last, and of each that it is a part of.
+    faults: Vec<Arc<AtomicU64>>,
+    muted: &'static [&'static str],
+}
 
 #[derive(Default)]
 struct State {
@@ -81,7 +91,8 @@ impl Log {
 
     /// A log that also hands every single diagnostic to `listener`.
     pub fn with_listener(listener: impl FnMut(&Diagnostic) + Send + 'static) -> Self {
-        Self(Mutex::new(State { listener: Some(Box::new(listener)), ..State::default() }))
+        let state = State { listener: Some(Box::new(listener)), ..State::default() };
+        Self { state: Arc::new(Mutex::new(state)), ..Self::default() }
     }
 
     /// The first diagnostic of each kind and how often that kind came up, in order of first appearance.
@@ -94,20 +105,38 @@ impl Log {
         self.state().groups.iter().filter(|(first, _)| first.level == level).map(|(_, count)| count).sum()
     }
 
+    /// The same log, for one piece of work: its [`Self::faults`] leave out what other threads report.
+    pub(crate) fn scoped(&self) -> Self {
+        let faults = self.faults.iter().cloned().chain([Arc::default()]).collect();
+        Self { state: self.state.clone(), faults, muted: self.muted }
+    }
+
+    /// The same log, without the diagnostics that the caller reports in its own way.
+    pub(crate) fn muting(&self, codes: &'static [&'static str]) -> Self {
+        Self { muted: codes, ..self.scoped() }
+    }
+
     /// Counts a diagnostic in the group of `code` and `topic` (a property, a column; `""` for one group per code).
     /// It is only built when someone will read it, so this is cheap enough to call for every value.
     pub(crate) fn report(&self, code: &'static str, topic: &str, build: impl FnOnce() -> Diagnostic) {
+        if self.muted.contains(&code) {
+            return;
+        }
+        let tally =
+            |level| self.faults.iter().filter(|_| level > Level::Note).for_each(|n| _ = n.fetch_add(1, Relaxed));
         let State { groups, index, listener } = &mut *self.state();
         let topics = index.entry(code).or_default();
         let topic = if topics.len() >= TOPICS_PER_CODE && !topics.contains_key(topic) { "" } else { topic };
         if let Some(&group) = topics.get(topic) {
             groups[group].1 += 1;
+            tally(groups[group].0.level);
             if let Some(listener) = listener {
                 listener(&Diagnostic { code, ..build() });
             }
             return;
         }
         let diagnostic = Diagnostic { code, ..build() };
+        tally(diagnostic.level);
         if let Some(listener) = listener {
             listener(&diagnostic);
         }
@@ -117,7 +146,9 @@ impl Log {
 
     /// Warnings and errors so far: what strict mode refuses.
     pub(crate) fn faults(&self) -> u64 {
-        self.count(Level::Warning) + self.count(Level::Error)
+        self.faults
+            .last()
+            .map_or_else(|| self.count(Level::Warning) + self.count(Level::Error), |own| own.load(Relaxed))
     }
 
     /// Fails if `strict` is set and [`Self::faults`] has grown past `before`.
@@ -126,14 +157,14 @@ impl Log {
             count @ 1.. if strict => {
                 let noun = if count == 1 { "warning" } else { "warnings" };
                 Err(Error::new(ErrorKind::Strict, format!("refused: {count} {noun} in strict mode"))
-                    .with_help("mend the input, or leave out --strict"))
+                    .with_help(remedy!("mend the input, or leave out ", option("strict"))))
             }
             _ => Ok(()),
         }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
@@ -145,7 +176,15 @@ impl fmt::Debug for Log {
 
 impl Diagnostic {
     pub(crate) fn new(level: Level, message: impl Into<String>) -> Self {
-        Self { level, code: "", message: message.into(), place: Place::default(), record: None, help: None }
+        Self {
+            level,
+            code: "",
+            message: message.into(),
+            place: Place::default(),
+            record: None,
+            help: None,
+            remedy: None,
+        }
     }
 
     pub(crate) fn note(message: impl Into<String>) -> Self {
@@ -166,9 +205,20 @@ impl Diagnostic {
         self
     }
 
-    pub(crate) fn with_help(mut self, help: impl Into<String>) -> Self {
-        self.help = Some(help.into());
+    pub(crate) fn with_help(mut self, remedy: impl Into<Remedy>) -> Self {
+        let remedy = remedy.into();
+        (self.help, self.remedy) = (Some(remedy.to_string()), Some(remedy));
         self
+    }
+
+    /// An error that the work goes on after, with what became of it: "the file was skipped".
+    pub(crate) fn survived(error: &Error, outcome: &str) -> Self {
+        Self {
+            place: error.place().clone(),
+            help: error.help().map(str::to_owned),
+            remedy: error.remedy().cloned(),
+            ..Self::new(Level::Error, format!("{}; {outcome}", error.message()))
+        }
     }
 }
 

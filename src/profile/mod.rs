@@ -3,6 +3,7 @@
 //! `table` reads a profile. `survey` takes each resource of files or a store to `check`, which finds its faults, and
 //! to `figures` and `findings`, which count in bounded memory. `report` lays the result out.
 
+mod audit;
 mod check;
 mod commonest;
 mod constraint;
@@ -12,15 +13,14 @@ pub(crate) mod report;
 mod review;
 mod rule;
 mod shacl;
-mod survey;
 mod table;
 mod validate;
 
+pub(crate) use audit::{Audit, Report};
 pub(crate) use findings::Each;
 pub use findings::Finding;
 pub(crate) use report::{REPORT_CSS, quality_fragment};
 use rule::Shape;
-pub(crate) use survey::{Report, Survey};
 pub(crate) use table::Prefixes;
 pub use validate::{ValidateOptions, Validated, validate};
 

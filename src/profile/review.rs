@@ -4,10 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::Profile;
 use super::rule::Rule;
-use crate::model::{Level, Result, ns};
+use crate::model::{Level, Result, ns, remedy};
 use crate::reason::{Reasoner, ViewOptions};
+use crate::registry::{Finding, Review};
 use crate::vocab::Vocabulary;
-use crate::vocab::registry::{Finding, Review};
 
 struct Reviewer<'a> {
     profile: &'a Profile,
@@ -83,9 +83,11 @@ impl<'a> Reviewer<'a> {
             );
             self.find(iri, "undeclared-term", Level::Error, rule, message);
         } else if !is_published {
-            let message =
-                "it is not declared, and a profile may not coin a term; give its vocabulary with --vocab FILE";
-            self.find(iri, "undeclared-term", Level::Error, rule, message.into());
+            let message = remedy!(
+                "it is not declared, and a profile may not coin a term; give its vocabulary with ",
+                option("vocab", "FILE")
+            );
+            self.find(iri, "undeclared-term", Level::Error, rule, message.to_string());
         } else if ![ns::RDF, ns::RDFS, ns::XSD].iter().any(|namespace| iri.starts_with(namespace)) {
             let message = "it is in a published namespace, and was not looked up there";
             self.find(iri, "outside-term", Level::Note, rule, message.into());

@@ -1,6 +1,6 @@
 //! Validation as a program uses it.
 
-use super::{Finding, Profile, Report, Survey};
+use super::{Audit, Finding, Profile, Report};
 use crate::api::Store;
 use crate::model::{Error, Log, Result};
 use crate::read::{Input, ReadOptions};
@@ -58,26 +58,26 @@ pub fn validate(
     if !options.sources.is_empty() || options.pattern.is_some() {
         return Err(Error::usage("sources and a pattern select records of a store, not of files"));
     }
-    run(options.profile.as_ref(), each, |survey| survey.files(inputs, &options.read, &options.vocabulary, log))
+    run(options.profile.as_ref(), each, |audit| audit.files(inputs, &options.read, &options.vocabulary, log))
 }
 
 impl Store {
     /// Checks the store's records as [`validate`] checks files.
     pub fn validate(&self, options: &ValidateOptions, log: &Log, each: impl FnMut(&Finding<'_>)) -> Result<Validated> {
         let selection = self.select(&options.sources, options.pattern.as_deref())?;
-        run(options.profile.as_ref(), each, |survey| survey.store(self, &selection, log))
+        run(options.profile.as_ref(), each, |audit| audit.store(self, &selection, log))
     }
 }
 
 fn run(
     profile: Option<&Profile>,
     mut each: impl FnMut(&Finding<'_>),
-    work: impl FnOnce(Survey<'_>) -> Result<Report>,
+    work: impl FnOnce(Audit<'_>) -> Result<Report>,
 ) -> Result<Validated> {
     let mut each = |finding: &Finding<'_>| {
         each(finding);
         Ok(())
     };
-    let Report { records, totals, .. } = work(Survey { profile, each: Some(&mut each), ..Survey::default() })?;
+    let Report { records, totals, .. } = work(Audit { profile, each: Some(&mut each), ..Audit::default() })?;
     Ok(Validated { records, errors: totals.errors, warnings: totals.warnings })
 }

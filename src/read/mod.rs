@@ -34,11 +34,32 @@ pub(crate) use sink::{Origin, Sink};
 pub(crate) use values::inspect as inspect_values;
 pub(crate) use values::scheme_fault;
 
+use crate::format::Format;
 use crate::model::{Diagnostic, Log, Result};
 use crate::vocab::Vocabulary;
 
 /// A format's reader. The caller names the file in any error, and tells the sink where the file begins and ends.
 pub(crate) type ReadFn = fn(Document<'_>, &Context<'_>, &mut dyn Sink) -> Result<()>;
+
+fn reader_of(format: Format) -> ReadFn {
+    match format {
+        Format::Turtle => turtle::read_turtle,
+        Format::RdfXml => rdfxml::read,
+        Format::NTriples => ntriples::read_triples,
+        Format::NQuads => ntriples::read_quads,
+        Format::TriG => turtle::read_trig,
+        Format::JsonLd => jsonld::read,
+        Format::Xml | Format::OaiDc => dcxml::read,
+        Format::Html => html::read,
+        Format::Kev => kev::read,
+        Format::Coins => html::read_coins,
+        Format::Csv => table::read_csv,
+        Format::Tsv => table::read_tsv,
+        Format::Xlsx => table::read_xlsx,
+        Format::Ods => table::read_ods,
+        Format::Json => json::read,
+    }
+}
 
 /// What a reader knows besides the bytes.
 #[derive(Clone, Copy)]
@@ -48,7 +69,7 @@ pub(crate) struct Context<'a> {
     pub vocabulary: &'a Vocabulary,
     pub log: &'a Log,
     /// For files that are read in turn with this vocabulary.
-    pub xml_names: Option<&'a xml::SpareNames>,
+    pub xml_names: Option<&'a xml::NameCache>,
 }
 
 impl Context<'_> {
@@ -60,9 +81,7 @@ impl Context<'_> {
         line: Option<u64>,
         build: impl FnOnce() -> Diagnostic,
     ) {
-        if !self.options.unreported.contains(&code) {
-            self.log.report(code, topic, || build().at(&self.origin.name, line));
-        }
+        self.log.report(code, topic, || build().at(&self.origin.name, line));
     }
 
     /// The IRI that relative references in the file are resolved against.

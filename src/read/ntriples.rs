@@ -10,9 +10,10 @@ use oxrdf::vocab::rdf;
 use oxrdf::{BlankNodeRef, GraphNameRef, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, TermRef};
 
 use super::document::Lines;
-use super::repair::{excerpt, is_iri};
+use super::repair::excerpt;
 use super::{Context, Document, Sink};
-use crate::model::{Error, Result};
+use crate::model::{Error, Result, remedy};
+use crate::syntax::iri::is_iri;
 
 /// Slots in the cache of valid IRIs: enough for the properties and schemes of any one dump.
 const CACHED_IRIS: usize = 256;
@@ -97,7 +98,9 @@ impl<'t> Parser<'_, 't> {
         let graph = match self.peek() {
             Some(b'<' | b'_') if self.has_graphs => Some(self.node("a graph name")?),
             Some(b'<' | b'_') => {
-                return Err(self.expected("\".\"").with_help("if the fourth term names a graph, pass --from nquads"));
+                return Err(self
+                    .expected("\".\"")
+                    .with_help(remedy!("if the fourth term names a graph, pass ", option("from", "nquads"))));
             }
             _ => None,
         };
@@ -159,7 +162,7 @@ impl<'t> Parser<'_, 't> {
         let reference = self.context.reference(&text, Some(self.number))?;
         if !is_iri(&reference) && self.context.options.base.is_none() {
             let error = self.error(format!("<{}> is not an absolute IRI", excerpt(&text)));
-            return Err(error.with_help("pass --base IRI to resolve it"));
+            return Err(error.with_help(remedy!("pass ", option("base", "IRI"), " to resolve it")));
         }
         Ok(self.context.iri(&reference, Some(self.number))?.into_string())
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use crate::Format;
+use crate::format::Format;
 use crate::scheme::DateOrder;
 
 /// Options for reading. The defaults recognise everything by content and change no value.
@@ -35,8 +35,6 @@ pub struct ReadOptions {
     pub normalize: bool,
     /// How `normalize` reads dates such as 04/05/2005.
     pub date_order: Option<DateOrder>,
-    /// The codes of diagnostics that the caller reports in its own way.
-    pub(crate) unreported: &'static [&'static str],
     pub(crate) progress: Option<Arc<Progress>>,
 }
 

@@ -9,7 +9,7 @@ use oxrdf::{NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 use rustc_hash::FxHashMap;
 
 use super::{Role, ViewOptions};
-use crate::model::{Error, Result, ns};
+use crate::model::{Error, Result, ns, remedy};
 use crate::vocab::{Hierarchy, Prefers, Vocabulary};
 
 /// The properties whose statements extend the hierarchy.
@@ -186,8 +186,11 @@ fn named(vocabulary: &Vocabulary, name: &str) -> Result<String> {
     }
     let known = vocabulary.property_named(name).filter(|property| property.warning.is_none());
     known.map(|property| property.iri.into_string()).ok_or_else(|| {
-        Error::usage(format!("cannot map \"{name}\", which is not a known property"))
-            .with_help("give a name that `dcstore vocab list` shows, or a full IRI")
+        Error::usage(format!("cannot map \"{name}\", which is not a known property")).with_help(remedy!(
+            "give a name that ",
+            command("vocab list"),
+            " shows, or a full IRI"
+        ))
     })
 }
 

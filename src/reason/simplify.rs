@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::value::{Resolution, TEXT};
 use super::{Facts, Nodes, Reasoner, Shape};
-use crate::model::{Diagnostic, Log, Statement, Value, ns, spare};
+use crate::model::{Diagnostic, Log, Statement, Value, ns, pool, remedy};
 
 /// Below this many statements, looking through them is quicker than hashing them.
 const FEW: usize = 48;
@@ -31,7 +31,7 @@ impl Reasoner {
             if facts.elements.is_empty() {
                 log.report("no-element", topic, || {
                     warning(format!("left out {}, which dumbs down to none of the 15 elements", name()))
-                        .with_help("to keep such a property, pass --map PROPERTY=ELEMENT")
+                        .with_help(remedy!("to keep such a property, pass ", option("map", "PROPERTY=ELEMENT")))
                 });
             }
             for reached in &facts.elements {
@@ -82,7 +82,7 @@ impl Reasoner {
                             note(format!("{element} {literal}\n  from {} {stated}{how}\n  via  {chain}", name()))
                         });
                     }
-                    simple.push(Statement::new(spare::iri(reached.element.as_str()), Value::Literal(literal)));
+                    simple.push(Statement::new(pool::iri(reached.element.as_str()), Value::Literal(literal)));
                 }
             }
         }

@@ -172,17 +172,17 @@ impl fmt::Display for Dcsv {
 macro_rules! structured_value {
     ($type:ident, $what:literal) => {
         impl std::str::FromStr for $type {
-            type Err = crate::Error;
+            type Err = crate::model::Error;
 
-            fn from_str(text: &str) -> crate::Result<Self> {
+            fn from_str(text: &str) -> crate::model::Result<Self> {
                 Self::checked(Dcsv::read(text)).map_err(|fault| super::refusal(text, $what, &fault))
             }
         }
 
         impl TryFrom<Dcsv> for $type {
-            type Error = crate::Error;
+            type Error = crate::model::Error;
 
-            fn try_from(components: Dcsv) -> crate::Result<Self> {
+            fn try_from(components: Dcsv) -> crate::model::Result<Self> {
                 components.to_string().parse()
             }
         }

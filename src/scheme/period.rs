@@ -25,7 +25,7 @@ structured_value!(Period, "a DCMI Period");
 
 impl Period {
     /// Reads the XML form: `<Period name="..."><start>1929</start></Period>`.
-    pub fn from_xml(xml: &str) -> crate::Result<Self> {
+    pub fn from_xml(xml: &str) -> crate::model::Result<Self> {
         xml::read(xml, &xml::PERIOD)?.try_into()
     }
 

@@ -96,7 +96,7 @@ macro_rules! place {
 
         impl $type {
             /// Reads the XML form.
-            pub fn from_xml(xml: &str) -> crate::Result<Self> {
+            pub fn from_xml(xml: &str) -> crate::model::Result<Self> {
                 xml::read(xml, &xml::$shape)?.try_into()
             }
 

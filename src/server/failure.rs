@@ -3,7 +3,7 @@
 use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 
-use crate::model::{Error, ErrorKind};
+use crate::model::{Error, ErrorKind, Part, Remedy};
 
 pub(super) type Reply = Result<Response, Failure>;
 
@@ -62,25 +62,24 @@ impl From<Error> for Failure {
             ErrorKind::Cancelled => StatusCode::SERVICE_UNAVAILABLE,
             ErrorKind::Io | ErrorKind::Store | ErrorKind::Remote => StatusCode::INTERNAL_SERVER_ERROR,
         };
-        Self { help: error.help().map(help_over_http), ..Self::new(status, error.to_string()) }
+        Self { help: error.remedy().map(help_over_http), ..Self::new(status, error.to_string()) }
     }
 }
 
-/// The library's advice is worded for the command line.
-pub(super) fn help_over_http(help: &str) -> String {
-    let words = [
-        ("`dcstore update`", "/update"),
-        ("`dcstore query`", "/sparql"),
-        ("`dcstore load`", "/store"),
-        ("`dcstore query --named`", "/query"),
-        ("--bind ", "$"),
-        ("--from ", "from="),
-        ("--to ", "to="),
-        ("--encoding ", "encoding="),
-        ("--merge", "merge=true"),
-        ("--strict", "strict=true"),
-    ];
-    words.iter().fold(help.to_owned(), |help, (flag, parameter)| help.replace(flag, parameter))
+/// Words advice with the routes and parameters that the server has. The rest is for the command line.
+pub(super) fn help_over_http(remedy: &Remedy) -> String {
+    remedy.worded(|part| match part {
+        Part::Command(words) => {
+            let routes = [("update", "/update"), ("query", "/sparql"), ("load", "/store"), ("query --named", "/query")];
+            routes.iter().find(|(command, _)| command == words).map(|(_, route)| (*route).to_owned())
+        }
+        Part::Option("bind", Some(binding)) => Some(format!("${binding}")),
+        Part::Option(name @ ("merge" | "strict"), None) => Some(format!("{name}=true")),
+        Part::Option(name @ ("from" | "to" | "encoding"), value) => {
+            Some(format!("{name}={}", value.as_deref().unwrap_or_default()))
+        }
+        _ => None,
+    })
 }
 
 impl IntoResponse for Failure {

@@ -16,12 +16,14 @@ use super::negotiate::Accept;
 use super::request::{self, FORM, Parameters, header_text, media_type, read_body};
 use super::work::Job;
 use super::{Site, receipt};
-use crate::api::{ExportOptions, Feed, Selection, source_iri, source_name};
-use crate::embedded::{Mode, Placing};
+use crate::api::ExportOptions;
+use crate::backend::{Mode, Target};
+use crate::backend::{Producer, Selection};
+use crate::model::DEFAULT_GRAPH;
 use crate::model::Error;
+use crate::model::{source_iri, source_name};
 use crate::read::{Input, ReadOptions, read_inputs};
 use crate::reason::ViewOptions;
-use crate::sparql::DEFAULT_GRAPH;
 use crate::write::{Destination, WriteOptions};
 
 /// The graph that the request is about, or `None` for the store as a whole. A misspelt parameter is refused, as it
@@ -63,11 +65,11 @@ pub(super) async fn get(State(site): State<Arc<Site>>, head: Parts) -> Reply {
         write: WriteOptions { format, ..WriteOptions::default() },
         ..ExportOptions::default()
     };
-    site.stream(move |job, outlet| {
+    site.stream(move |job, writer| {
         graph.as_ref().map(|graph| find(job, graph)).transpose()?;
         let selection = Selection { sources: graph.map(|graph| vec![graph]), ..Selection::default() };
-        outlet.set_type(media_type);
-        job.site.store.export_to(Destination::Stream(outlet), &selection, &options, &job.log)?;
+        writer.set_type(media_type);
+        job.site.store.export_to(Destination::Stream(writer), &selection, &options, &job.log)?;
         Ok(())
     })
     .await
@@ -100,7 +102,7 @@ pub(super) async fn load(State(site): State<Arc<Site>>, head: Parts, body: Body)
         FORM => None,
         _ => header_text(&head.headers, header::CONTENT_TYPE),
     };
-    let placing = graph.clone().map_or(Placing::ByFile, Placing::In);
+    let destination = graph.clone().map_or(Target::ByFile, Target::In);
     let fresh = || source_iri(&format!("upload-{:016x}", RandomState::new().hash_one(SystemTime::now())));
     let graph = graph.map_or_else(fresh, Ok)?;
     let location = request::address(&format!("{}store", site.root(&head.headers)), [("graph", graph.as_str())]);
@@ -110,17 +112,16 @@ pub(super) async fn load(State(site): State<Arc<Site>>, head: Parts, body: Body)
         let store = &job.site.store;
         let is_there = || store.backend.has_source(&graph).map(|is_there| is_there || graph == DEFAULT_GRAPH);
         let was_there = is_there()?;
-        let loaded = store.call(&job.log, |call| {
-            let feed: Feed<'_> = Box::new(|sink| {
-                read_inputs(&[input], &options, call.vocabulary, call.log, sink)?;
-                let is_junk = || call.log.groups().iter().any(|(first, _)| first.code == "no-dublin-core");
-                if mode == Mode::Replace && is_junk() {
+        let loaded = store.with_context(&job.log, |context| {
+            let producer: Producer<'_> = Box::new(|sink| {
+                let findings = read_inputs(&[input], &options, context.vocabulary, context.log, sink)?;
+                if mode == Mode::Replace && findings.has_foreign_input {
                     return Err(Error::syntax("found no Dublin Core in the body, so the source stays as it is")
                         .with_help("DELETE removes a source"));
                 }
                 job.check_wanted().map(|()| None)
             });
-            store.backend.load(feed, placing, mode, options.strict, call)
+            store.backend.load(producer, destination, mode, options.strict, context)
         });
         let is_new = !was_there && is_there()?;
         let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
@@ -141,7 +142,7 @@ pub(super) async fn delete(State(site): State<Arc<Site>>, head: Parts) -> Reply 
     site.write(move |job| {
         let store = &job.site.store;
         if find(job, &graph)? {
-            store.call(&job.log, |call| store.backend.drop_sources(&[graph], call))?;
+            store.with_context(&job.log, |context| store.backend.drop_sources(&[graph], context))?;
         }
         Ok(StatusCode::NO_CONTENT.into_response())
     })

@@ -3,14 +3,12 @@
 //! Handlers only read the request. Whatever touches the store runs through [`work`], which applies the limits.
 
 mod access;
-mod catalogue;
+mod body;
 mod connections;
 mod failure;
 mod graph_store;
 mod latest;
 mod negotiate;
-mod oai;
-mod outlet;
 mod pages;
 mod provider;
 mod receipt;
@@ -27,14 +25,14 @@ use std::time::Duration;
 pub(crate) use access::{Access, parse_base_url, parse_host, parse_origin};
 use axum::routing::{get, post};
 use axum::{Router, middleware};
-use catalogue::Catalogue;
 use latest::Latest;
-pub(crate) use oai::Provider;
 use work::Workers;
 
 use crate::api::Store;
 use crate::model::{Error, Result};
+use crate::oai::provider::Provider;
 use crate::reason::View;
+use crate::search::Index;
 
 /// How long work that cannot be cancelled may hold up the end of the server. What it has not committed is undone.
 const LAST_WORK: Duration = Duration::from_secs(1);
@@ -70,7 +68,7 @@ struct Site {
     address: SocketAddr,
     workers: Workers,
     /// `None` if it is over its limit.
-    catalogue: Latest<Option<Catalogue>>,
+    index: Latest<Option<Index>>,
     reports: pages::quality::Reports,
 }
 
@@ -85,7 +83,7 @@ pub(crate) fn serve(
     let address = listener.local_addr().map_err(cannot_start)?;
     let workers = Workers::new(&settings.limits);
     let site =
-        Arc::new(Site { store, settings, address, workers, catalogue: Latest::default(), reports: Default::default() });
+        Arc::new(Site { store, settings, address, workers, index: Latest::default(), reports: Default::default() });
     // One thread moves the bytes; the work is done on others.
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(cannot_start)?;
     let served = runtime.block_on(async {

@@ -6,7 +6,7 @@ use axum::http::{HeaderMap, StatusCode, header};
 
 use super::failure::Failure;
 use super::request::Parameters;
-use crate::Format;
+use crate::format::Format;
 use crate::sparql::ResultsFormat;
 
 /// The first of each format is the one that `results=` gives.

@@ -8,9 +8,10 @@ use axum::http::request::Parts;
 use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 
+use super::Site;
 use super::failure::Reply;
 use super::request::{Parameters, QUERY_BYTES};
-use super::{Site, oai};
+use crate::oai::provider;
 
 pub(super) async fn answer(State(site): State<Arc<Site>>, head: Parts, body: Body) -> Reply {
     let arguments = match Parameters::read(&head, body, QUERY_BYTES, None).await {
@@ -21,7 +22,7 @@ pub(super) async fn answer(State(site): State<Arc<Site>>, head: Parts, body: Bod
     let base_url = format!("{}oai", site.root(&head.headers));
     site.read(move |job| {
         let xml =
-            oai::respond(&job.site.store, &job.site.settings.provider, &base_url, arguments.as_deref(), &job.log)?;
+            provider::respond(&job.site.store, &job.site.settings.provider, &base_url, arguments.as_deref(), &job.log)?;
         Ok(([(header::CONTENT_TYPE, "text/xml; charset=utf-8")], xml).into_response())
     })
     .await

@@ -20,7 +20,7 @@ pub(super) fn of<const N: usize>(outcome: Result<(StatusCode, [(&str, u64); N])>
         failure
     })?;
     let group = |(first, count): (Diagnostic, u64)| {
-        let mut group = json!(Diagnostic { help: first.help.as_deref().map(help_over_http), ..first });
+        let mut group = json!(Diagnostic { help: first.remedy.as_ref().map(help_over_http), ..first });
         group.as_object_mut().map(|group| group.insert("count".to_owned(), count.into()));
         group
     };

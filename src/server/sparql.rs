@@ -10,13 +10,13 @@ use axum::response::{IntoResponse, Redirect};
 use oxrdf::Term;
 use spargebra::Query;
 
+use super::body::BodyWriter;
 use super::failure::{Failure, Reply};
 use super::negotiate::Accept;
-use super::outlet::Outlet;
 use super::request::{Parameters, QUERY_BYTES};
 use super::work::Job;
 use super::{Site, service};
-use crate::convert::{write_graph, write_table};
+use crate::api::convert::{write_graph, write_table};
 use crate::sparql::{self, Answers, NamedQuery, QueryOptions};
 use crate::write::{Destination, WriteOptions};
 
@@ -44,7 +44,7 @@ pub(super) async fn answer(State(site): State<Arc<Site>>, head: Parts, body: Bod
         }
         (None, None) => service::description(&root, site.settings.view),
     };
-    site.stream(move |job, outlet| run(job, &text, &job.limited(options), (&accept, &parameters), outlet)).await
+    site.stream(move |job, writer| run(job, &text, &job.limited(options), (&accept, &parameters), writer)).await
 }
 
 /// What the parameters say about how to run a query.
@@ -71,23 +71,23 @@ fn run(
     text: &str,
     options: &QueryOptions,
     (accept, parameters): (&Accept, &Parameters),
-    outlet: &mut Outlet<'_>,
+    writer: &mut BodyWriter<'_>,
 ) -> Result<(), Failure> {
     let store = &job.site.store;
     sparql::with_stack(|| {
         let query = sparql::parse_query(text, options.base.as_deref())?;
-        let ask = |call, answers: &mut dyn Answers| store.backend.query(&query, options, call, answers);
+        let ask = |context, answers: &mut dyn Answers| store.backend.query(&query, options, context, answers);
         let vocabulary = store.vocabulary(&job.log)?;
-        let call = crate::api::Call { vocabulary: &vocabulary, log: &job.log };
+        let context = crate::view::Context { vocabulary: &vocabulary, log: &job.log };
         if matches!(query, Query::Construct { .. } | Query::Describe { .. }) {
             let (media_type, format) = accept.graph(parameters)?;
-            outlet.set_type(media_type);
+            writer.set_type(media_type);
             let write = WriteOptions { format, ..WriteOptions::default() };
-            Ok(write_graph(Destination::Stream(outlet), &write, call, |answers| ask(call, answers))?)
+            Ok(write_graph(Destination::Stream(writer), &write, context, |answers| ask(context, answers))?)
         } else {
             let (media_type, format) = accept.table(parameters)?;
-            outlet.set_type(media_type);
-            Ok(write_table(outlet, format, |answers| ask(call, answers))?)
+            writer.set_type(media_type);
+            Ok(write_table(writer, format, |answers| ask(context, answers))?)
         }
     })
 }

@@ -40,7 +40,7 @@ pub(super) async fn apply(State(site): State<Arc<Site>>, head: Parts, body: Body
             if options.default_graphs.is_some() && update.operations.iter().any(has_dataset) {
                 return Err(Error::usage("the update has USING or WITH, so the request cannot name graphs too"));
             }
-            store.call(&job.log, |call| store.backend.update(&update, &options, call))
+            store.with_context(&job.log, |context| store.backend.update(&update, &options, context))
         });
         let counts = updated.map(|updated| (StatusCode::OK, [("added", updated.added), ("removed", updated.removed)]));
         receipt::of(counts, &job.log)

@@ -14,8 +14,9 @@ use super::failure::Failure;
 use super::{Limits, Site};
 use crate::model::{Error, ErrorKind, Log, Result};
 use crate::reason::{Reasoner, ViewOptions};
-use crate::sparql::{Allowance, QueryOptions, reasoner_for};
+use crate::sparql::{Budget, QueryOptions};
 use crate::store::Reader;
+use crate::view::reasoner_for;
 
 /// How long after its time limit work may take to notice, before its client is answered without it.
 const OVERRUN: Duration = Duration::from_secs(1);
@@ -37,9 +38,9 @@ pub(super) struct Job {
 }
 
 /// Cancels a job when it is dropped, as it is when the client leaves.
-pub(super) struct Leash(Arc<AtomicBool>);
+pub(super) struct CancelOnDrop(Arc<AtomicBool>);
 
-impl Drop for Leash {
+impl Drop for CancelOnDrop {
     fn drop(&mut self) {
         self.0.store(true, Relaxed);
     }
@@ -73,7 +74,7 @@ impl Site {
         self: &Arc<Self>,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
-        let (running, _leash) = self.start_reading(work).await?;
+        let (running, _guard) = self.start_reading(work).await?;
         self.in_time(running).await?.unwrap_or_else(|_| Err(self.crashed()))
     }
 
@@ -82,14 +83,14 @@ impl Site {
         self: &Arc<Self>,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
     ) -> Result<T, Failure> {
-        let (running, _leash) = self.start(&self.workers.writer, work).await?;
+        let (running, _guard) = self.start(&self.workers.writer, work).await?;
         running.await.unwrap_or_else(|_| Err(self.crashed()))
     }
 
     pub(super) async fn start_reading<T: Send + 'static>(
         self: &Arc<Self>,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
-    ) -> Result<(JoinHandle<Result<T, Failure>>, Leash), Failure> {
+    ) -> Result<(JoinHandle<Result<T, Failure>>, CancelOnDrop), Failure> {
         self.start(&self.workers.readers, work).await
     }
 
@@ -97,7 +98,7 @@ impl Site {
         self: &Arc<Self>,
         slots: &Arc<Semaphore>,
         work: impl FnOnce(&Job) -> Result<T, Failure> + Send + 'static,
-    ) -> Result<(JoinHandle<Result<T, Failure>>, Leash), Failure> {
+    ) -> Result<(JoinHandle<Result<T, Failure>>, CancelOnDrop), Failure> {
         let time = self.settings.limits.time;
         let slot = timeout(time, slots.clone().acquire_owned()).await;
         let slot = slot.map_err(|_| Failure::unavailable("the server is too busy to take the request"))?;
@@ -106,9 +107,9 @@ impl Site {
         let mut running = self.workers.running();
         running.retain(|cancel| cancel.strong_count() > 0);
         running.push(Arc::downgrade(&cancel));
-        let leash = Leash(cancel.clone());
+        let guard = CancelOnDrop(cancel.clone());
         let job = Job { site: self.clone(), log: Log::new(), deadline: Instant::now() + time, cancel, _slot: slot };
-        Ok((tokio::task::spawn_blocking(move || work(&job).inspect_err(|failure| job.site.note(failure))), leash))
+        Ok((tokio::task::spawn_blocking(move || work(&job).inspect_err(|failure| job.site.note(failure))), guard))
     }
 
     /// Waits for work that has just started, but not for work that overruns its time.
@@ -162,7 +163,7 @@ impl Job {
     /// `options` with the limits of this job.
     pub(super) fn limited(&self, options: QueryOptions) -> QueryOptions {
         let Limits { time, query_bytes, .. } = self.site.settings.limits;
-        let allowance = Allowance { time: Some(time), bytes: Some(query_bytes), cancel: Some(self.cancel.clone()) };
-        QueryOptions { allowance, ..options }
+        let budget = Budget { time: Some(time), bytes: Some(query_bytes), cancel: Some(self.cancel.clone()) };
+        QueryOptions { budget, ..options }
     }
 }

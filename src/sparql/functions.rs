@@ -5,7 +5,7 @@
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNodeRef, Term};
 
-use crate::scheme::{Dcsv, Instant, Interval, Period, Region, read_prose};
+use crate::scheme::{Dcsv, Instant, Interval, Region, time_of, year_of};
 
 const WKT_LITERAL: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.opengis.net/ont/geosparql#wktLiteral");
 
@@ -15,8 +15,8 @@ pub(crate) type Function = fn(&[Term]) -> Option<Term>;
 
 /// Each function, by its name in the `ds:` namespace.
 pub(crate) const FUNCTIONS: &[(&str, Function)] = &[
-    ("start", |arguments| time(one(arguments)?)?.first_instant().map(date_time)),
-    ("end", |arguments| time(one(arguments)?)?.last_instant().map(date_time)),
+    ("start", |arguments| time_of(one(arguments)?)?.first_instant().map(date_time)),
+    ("end", |arguments| time_of(one(arguments)?)?.last_instant().map(date_time)),
     ("year", |arguments| Some(Literal::from(year_of(one(arguments)?)?).into())),
     ("overlaps", |arguments| compare(arguments, Interval::overlaps, Region::overlaps)),
     ("within", |arguments| compare(arguments, Interval::is_within, Region::is_within)),
@@ -32,39 +32,12 @@ fn two(arguments: &[Term]) -> Option<(&Literal, &Literal)> {
     if let [Term::Literal(first), Term::Literal(second)] = arguments { Some((first, second)) } else { None }
 }
 
-/// The year in which a date or a period starts.
-pub(crate) fn year_of(value: &Literal) -> Option<i64> {
-    Some(time(value)?.start()?.year())
-}
-
-fn time(value: &Literal) -> Option<Interval> {
-    let (text, datatype) = (value.value().trim(), value.datatype());
-    if [xsd::DATE, xsd::G_YEAR, xsd::G_YEAR_MONTH].contains(&datatype) {
-        return without_zone(text).parse().ok();
-    }
-    // Seasons, weeks and days of the year look like other things, so they are read only where a scheme says so.
-    let has_scheme =
-        || datatype == xsd::DATE_TIME || ["EDTF", "8601"].iter().any(|name| datatype.as_str().contains(name));
-    read_prose(text, None)
-        .ok()
-        .or_else(|| has_scheme().then(|| text.parse().ok())?)
-        .or_else(|| Period::checked(Dcsv::read(text)).ok()?.interval())
-}
-
-/// XML Schema lets a day have a zone. Here a day is the same day on every clock.
-fn without_zone(text: &str) -> &str {
-    match text.as_bytes() {
-        [.., b'+' | b'-', _, _, b':', _, _] => &text[..text.len() - 6],
-        _ => text.trim_end_matches('Z'),
-    }
-}
-
 fn region(value: &Literal) -> Option<Region> {
     Region::of(&Dcsv::read(value.value()))
 }
 
 pub(super) fn is_time_or_place(value: &Literal) -> bool {
-    time(value).is_some() || region(value).is_some()
+    time_of(value).is_some() || region(value).is_some()
 }
 
 fn date_time(instant: Instant) -> Term {
@@ -78,8 +51,8 @@ fn compare(
     places: fn(&Region, &Region) -> Option<bool>,
 ) -> Option<Term> {
     let (first, second) = two(arguments)?;
-    let answer = match time(second) {
-        Some(second) => times(&time(first)?, &second),
+    let answer = match time_of(second) {
+        Some(second) => times(&time_of(first)?, &second),
         None => places(&region(first)?, &region(second)?)?,
     };
     Some(Literal::from(answer).into())

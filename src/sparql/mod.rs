@@ -4,6 +4,7 @@
 //! on ids: `docs/architecture.md` gives the reason.
 
 mod answer;
+mod dataset;
 mod expression;
 mod functions;
 mod named;
@@ -16,22 +17,20 @@ mod rows;
 mod run;
 mod terms;
 mod update;
-mod view;
 
 pub(crate) use answer::Answers;
 pub use answer::{Answer, Solutions};
-pub(crate) use functions::{FUNCTIONS, year_of};
+pub(crate) use functions::FUNCTIONS;
 pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
-pub(crate) use options::{DEFAULT_GRAPH, parse_value};
+pub(crate) use options::parse_value;
 pub(crate) use parse::{answers_with_graph, parse_query, parse_update, records_query, with_stack};
 pub(crate) use plan::operands;
 pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};
 pub(crate) use results::{ResultsFormat, ResultsWriter};
-pub(crate) use run::Allowance;
+pub(crate) use run::Budget;
 pub use update::Updated;
 pub(crate) use update::{check_update_bindings, update};
-pub(crate) use view::{StoredNodes, reasoner_for};
 
 /// Ends the loops of a query: it has all that it needs, or it has failed and kept the error.
 #[derive(Clone, Copy, Debug)]

@@ -3,7 +3,7 @@
 use oxrdf::Term;
 
 use super::parse_value;
-use crate::model::{Error, ErrorKind, Result};
+use crate::model::{Error, ErrorKind, Result, remedy};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct NamedQuery {
@@ -30,9 +30,11 @@ impl NamedQuery {
             let nearest = Self::ALL
                 .iter()
                 .min_by_key(|query| (!query.name.contains(name), strsim::levenshtein(query.name, name)));
-            Error::new(ErrorKind::NotFound, format!("there is no named query {name}")).with_help(format!(
-                "the nearest is {}; `dcstore query --named` lists them all",
-                nearest.map_or("", |query| query.name)
+            let nearest = nearest.map_or("", |query| query.name);
+            Error::new(ErrorKind::NotFound, format!("there is no named query {name}")).with_help(remedy!(
+                "the nearest is {nearest}; ",
+                command("query --named"),
+                " lists them all"
             ))
         })
     }
@@ -57,7 +59,7 @@ impl NamedQuery {
         match self.parameters().find(|(name, _)| !is_bound(name)) {
             Some((name, meaning)) => {
                 Err(Error::usage(format!("the query {} needs a value for ?{name}: {meaning}", self.name))
-                    .with_help(format!("pass --bind {name}=VALUE")))
+                    .with_help(remedy!("pass ", option("bind", "{name}=VALUE"))))
             }
             None => Ok(()),
         }

@@ -4,12 +4,9 @@ use std::time::Duration;
 
 use oxrdf::{Literal, NamedNode, Term};
 
-use super::Allowance;
+use super::Budget;
 use crate::model::{Error, Result, ns};
 use crate::reason::ViewOptions;
-
-/// The name by which `FROM` and `--source` reach the statements that belong to no source.
-pub(crate) const DEFAULT_GRAPH: &str = "urn:x-dcstore:default";
 
 /// Options for a query or an update.
 #[derive(Clone, Debug, Default)]
@@ -31,12 +28,12 @@ pub struct QueryOptions {
     pub strict: bool,
     /// Log the plan, as a note with the code `plan`.
     pub(crate) explain: bool,
-    pub(crate) allowance: Allowance,
+    pub(crate) budget: Budget,
 }
 
 impl QueryOptions {
-    pub(super) fn allowance(&self) -> Allowance {
-        Allowance { time: self.timeout.or(self.allowance.time), ..self.allowance.clone() }
+    pub(super) fn budget(&self) -> Budget {
+        Budget { time: self.timeout.or(self.budget.time), ..self.budget.clone() }
     }
 }
 

@@ -12,7 +12,7 @@ use spargebra::algebra::GraphPattern;
 use spargebra::{GraphUpdateOperation, Query, SparqlParser, SparqlSyntaxError, Update};
 use tokens::{Kind, tokens};
 
-use crate::model::{Error, Result, ns};
+use crate::model::{Error, Result, ns, remedy};
 
 /// The parser and the planner recurse once for each level of nesting and each link of a chain such as `UNION`.
 const STACK_BYTES: usize = if cfg!(debug_assertions) { 192 << 20 } else { 48 << 20 };
@@ -26,7 +26,7 @@ pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
     let (parser, guarded) = (parser(base)?, guard::guard(text)?);
     let mut query = parser.clone().parse_query(&guarded).map_err(|error| match parser.parse_update(&guarded) {
         Ok(update) if !update.operations.is_empty() => {
-            Error::syntax("this is an update, not a query").with_help("use `dcstore update`")
+            Error::syntax("this is an update, not a query").with_help(remedy!("use ", command("update")))
         }
         _ => mistake::first_mistake(text, base.is_some(), false).unwrap_or_else(|| broken_rule(&error)),
     })?;
@@ -46,7 +46,7 @@ pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
 pub(crate) fn parse_update(text: &str, base: Option<&str>) -> Result<Update> {
     let (parser, guarded) = (parser(base)?, guard::guard(text)?);
     let mut update = parser.clone().parse_update(&guarded).map_err(|error| match parser.parse_query(&guarded) {
-        Ok(_) => Error::syntax("this is a query, not an update").with_help("use `dcstore query`"),
+        Ok(_) => Error::syntax("this is a query, not an update").with_help(remedy!("use ", command("query"))),
         _ => mistake::first_mistake(text, base.is_some(), true).unwrap_or_else(|| broken_rule(&error)),
     })?;
     for operation in &mut update.operations {

@@ -8,17 +8,18 @@ use spargebra::Query;
 use spargebra::algebra::{GraphPattern, QueryDataset};
 use spargebra::term::TermPattern;
 
+use super::dataset::Dataset;
 use super::plan::{self, Compiler, Place, Steps};
 use super::rows::{Row, RowSet};
 use super::run::Run;
 use super::terms::Terms;
-use super::view::Dataset;
-use super::{Answers, DEFAULT_GRAPH, Flow, QueryOptions, Stop, reasoner_for};
-use crate::model::{Diagnostic, Error, Log, Result};
+use super::{Answers, Flow, QueryOptions, Stop};
+use crate::model::{DEFAULT_GRAPH, Diagnostic, Error, Log, Result};
 use crate::reason::View;
 use crate::scheme::quoted;
 use crate::store::Reader;
 use crate::store::id::{self, Id, NONE};
+use crate::view::reasoner_for;
 use crate::vocab::Vocabulary;
 
 /// A pattern, and all that it is matched with.
@@ -92,8 +93,8 @@ impl Request<'_> {
         }
         let mut graphs = self.graphs.map(|graphs| graphs.map(|graphs| graph_ids(&dataset.terms, graphs)));
         graphs[1].iter_mut().for_each(|named| named.retain(|graph| *graph != NONE));
-        let allowance = self.options.allowance();
-        work(Planned { compiler, run: &Run::new(&dataset, graphs, self.base, &allowance), steps })
+        let budget = self.options.budget();
+        work(Planned { compiler, run: &Run::new(&dataset, graphs, self.base, &budget), steps })
     }
 }
 

@@ -4,24 +4,25 @@
 //! with no `GRAPH` goes to no source, unless it corrects a subject that the same operation deletes from: then it stays
 //! where that subject's statement was, in each source that had it.
 
-mod homes;
+mod targets;
 
 use std::ops::Range;
 
-use homes::Homes;
 use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{GraphPattern, GraphTarget};
 use spargebra::term::{self, GraphNamePattern, GroundTerm, TermPattern};
 use spargebra::{GraphUpdateOperation as Operation, Update};
+use targets::TargetGraphs;
 
+use super::QueryOptions;
 use super::plan::warn_if_undefined;
 use super::query::{Request, check_bindings, graphs_of};
-use super::{DEFAULT_GRAPH, QueryOptions, reasoner_for};
-use crate::model::{Diagnostic, Error, ErrorKind, Log, Result};
+use crate::model::{DEFAULT_GRAPH, Diagnostic, Error, ErrorKind, Log, Result, remedy};
 use crate::reason::{View, ViewOptions};
 use crate::store::id::{Id, NONE};
 use crate::store::{Change, Reader, Transaction};
+use crate::view::reasoner_for;
 use crate::vocab::Vocabulary;
 
 /// What an update did.
@@ -124,7 +125,7 @@ impl Updater<'_, '_> {
                     ErrorKind::Unsupported,
                     "LOAD is off: updates never read a file or call another host",
                 )
-                .with_help("use `dcstore load`"));
+                .with_help(remedy!("use ", command("load"))));
             }
             Operation::Create { graph, silent } => {
                 let id = self.txn.intern(graph.into())?;
@@ -227,9 +228,9 @@ impl Updater<'_, '_> {
         removed.iter().try_for_each(|quad| self.txn.stage(Change::Remove, *quad))?;
         self.txn.forget_labels();
         let corrects = self.options.default_graphs.is_none() && !edits.insertions.is_empty();
-        let homes = Homes::new(&edits, if corrects { removed } else { Vec::new() });
+        let targets = TargetGraphs::new(&edits, if corrects { removed } else { Vec::new() });
         for insertion @ ([subject, property, value, _], _) in &edits.insertions {
-            for graph in homes.of(insertion) {
+            for graph in targets.of(insertion) {
                 let mut quad = [*subject, *property, *value, graph];
                 for id in &mut quad {
                     *id = edits.unstored.get(id).map_or(Ok(*id), |term| self.txn.intern(term.as_ref()))?;

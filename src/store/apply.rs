@@ -111,7 +111,7 @@ impl Transaction<'_> {
                 let position = id::number(change);
                 let next = abandoned.partition_point(|range| range.end <= position);
                 if abandoned.get(next).is_some_and(|range| range.contains(&position)) {
-                    [graph, property, value].into_iter().for_each(|term| self.doubt(term));
+                    [graph, property, value].into_iter().for_each(|term| self.release(term));
                 } else {
                     self.play(&mut group, change, [property, value], graph, &mut pass.loose);
                 }
@@ -139,8 +139,8 @@ impl Transaction<'_> {
             None => {}
             cleared_by => {
                 for [property, value] in group.new.drain(..) {
-                    self.doubt(property);
-                    self.doubt(value);
+                    self.release(property);
+                    self.release(value);
                     if id::tag(value) == id::BLANK && cleared_by != Some(Clear) {
                         loose.push([value, graph]);
                     }
@@ -177,8 +177,8 @@ impl Transaction<'_> {
             pass.subjects.push([graph, subject, if moves { COMES } else { STAYS }, id::id(position, 0)])?;
         }
         if !is_there {
-            self.doubt(subject);
-            self.doubt(graph);
+            self.release(subject);
+            self.release(graph);
             if was_there {
                 pass.subjects.push([graph, subject, GOES, 0])?;
             }
@@ -208,8 +208,8 @@ impl Transaction<'_> {
             group.new.sort_unstable();
         }
         for &[property, value] in group.old.iter().filter(|statement| group.new.binary_search(statement).is_err()) {
-            self.doubt(property);
-            self.doubt(value);
+            self.release(property);
+            self.release(value);
             pass.applied.removed += 1;
             pass.pos.push([property, value, subject, graph, GOES])?;
         }

@@ -12,7 +12,7 @@ use heed::{CommitOrAbort, Env, EnvFlags, EnvOpenOptions, RoTxn, WithoutTls};
 
 use super::trees::{self, DataFile, Extent};
 use super::{Pages, Reader, State, Tables, Transaction, damaged, stamps};
-use crate::model::{Error, ErrorKind, Result};
+use crate::model::{Error, ErrorKind, Result, remedy};
 
 /// The format that this release writes, and the newest that it reads.
 const VERSION: u32 = 1;
@@ -105,7 +105,11 @@ impl Database {
     pub(crate) fn exists(folder: &Path) -> Result<bool> {
         let refuse = |cause: String| Error::new(ErrorKind::Store, format!("{} {cause}", folder.display()));
         let not_a_store = |cause: &str| {
-            refuse(format!("is not a store: {cause}")).with_help("give --store a store, or a new or empty folder")
+            refuse(format!("is not a store: {cause}")).with_help(remedy!(
+                "give ",
+                option("store"),
+                " a store, or a new or empty folder"
+            ))
         };
         let unreadable = |error| Error::io(format_args!("cannot read {}", folder.display()), error);
         let names = match fs::read_dir(folder) {
@@ -145,8 +149,12 @@ impl Database {
             if !Self::exists(folder)? {
                 if !may_create {
                     let message = format!("the store {} does not exist", folder.display());
-                    return Err(Error::new(ErrorKind::NotFound, message)
-                        .with_help("`dcstore load FILE` creates it, and --store names another"));
+                    return Err(Error::new(ErrorKind::NotFound, message).with_help(remedy!(
+                        command("load FILE"),
+                        " creates it, and ",
+                        option("store"),
+                        " names another"
+                    )));
                 }
                 create(folder)?;
             }

@@ -35,7 +35,7 @@ impl Transaction<'_> {
     }
 
     pub(super) fn collect_garbage(&mut self) -> Result<()> {
-        let mut numbers = std::mem::take(&mut self.doubtful).sorted();
+        let mut numbers = std::mem::take(&mut self.garbage_candidates).sorted();
         if numbers.is_empty() {
             return Ok(());
         }

@@ -129,7 +129,7 @@ impl Transaction<'_> {
         for row @ [subject, graph, stamp] in rows {
             editor.set(&mut self.txn, row, false)?;
             self.count_stamp(graph, stamp.into(), -1);
-            self.doubt(subject);
+            self.release(subject);
         }
         editor.finish(&mut self.txn)
     }

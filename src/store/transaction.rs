@@ -58,7 +58,7 @@ pub(crate) struct Transaction<'d> {
     /// Blank nodes that were there before and have changed, each with its graph.
     pub(super) changed_nodes: Vec<[Id; 2]>,
     /// Strings that may have lost their last use.
-    pub(super) doubtful: Numbers,
+    pub(super) garbage_candidates: Numbers,
     /// Declared last, so that it is released after the transaction has ended.
     lock: Option<WriterLock>,
 }
@@ -84,7 +84,7 @@ impl<'d> Transaction<'d> {
             sources: FxHashMap::default(),
             touched: Sorter::new(database.scratch()),
             changed_nodes: Vec::new(),
-            doubtful: Numbers::default(),
+            garbage_candidates: Numbers::default(),
             lock,
         })
     }
@@ -139,14 +139,14 @@ impl<'d> Transaction<'d> {
         let had_opened = self.opened.len() > mark.opened;
         self.abandoned.push(mark.position..self.state.next_position + 1);
         for (graph, _) in self.opened.drain(mark.opened..) {
-            self.doubtful.insert(id::number(graph));
+            self.garbage_candidates.insert(id::number(graph));
         }
         had_opened
     }
 
     /// Says that a term was interned and may never be used.
-    pub(crate) fn doubt(&mut self, term: Id) {
-        self.doubtful.insert(id::number(term));
+    pub(crate) fn release(&mut self, term: Id) {
+        self.garbage_candidates.insert(id::number(term));
     }
 
     pub(crate) fn set_note(&mut self, graph: Id, note: Option<&str>) -> Result<()> {
@@ -181,7 +181,7 @@ impl<'d> Transaction<'d> {
                 self.tables.sources.put(&mut self.txn, Key::of(&[graph]).bytes(), source.bytes().bytes())?;
             } else {
                 self.tables.sources.delete(&mut self.txn, Key::of(&[graph]).bytes())?;
-                self.doubt(graph);
+                self.release(graph);
             }
         }
         Ok(())

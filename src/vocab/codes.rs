@@ -36,7 +36,7 @@ impl Vocabulary {
     }
 
     /// How many concepts are listed for the scheme.
-    pub(super) fn code_count(&self, scheme: &str) -> Option<usize> {
+    pub(crate) fn code_count(&self, scheme: &str) -> Option<usize> {
         self.list(scheme).map(|list| list.size)
     }
 

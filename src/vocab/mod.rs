@@ -4,25 +4,22 @@
 //! them, wait until someone asks.
 
 mod added;
-mod change;
 mod codes;
-mod graph;
+pub(crate) mod graph;
 mod hierarchy;
 mod links;
-mod modules;
+pub(crate) mod modules;
 mod names;
-mod property;
-pub(crate) mod registry;
-mod spelling;
+pub(crate) mod property;
+pub(crate) mod spelling;
 mod standing;
 #[cfg(test)]
 mod tests;
-mod tokens;
+pub(crate) mod tokens;
 
 use std::fmt;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-pub(crate) use change::Change;
 use codes::Codes;
 use graph::Graph;
 pub(crate) use hierarchy::{Hierarchy, Links, Prefers};
@@ -33,11 +30,11 @@ use oxrdf::vocab::rdfs;
 use oxrdf::{Literal, NamedOrBlankNodeRef, TermRef, Triple, TripleRef};
 pub(crate) use property::Property;
 use rustc_hash::{FxHashMap, FxHashSet};
+pub(crate) use standing::Status;
 use tokens::Tokens;
 pub(crate) use tokens::{Scheme, SchemeKind};
 
-use crate::model::{Log, Result, ns};
-use crate::read::Input;
+use crate::model::{Result, ns};
 use crate::scheme::Syntax;
 
 /// The terms that dcstore knows: Dublin Core, the MARC relators, the encoding schemes, and any of your own.
@@ -80,13 +77,6 @@ impl Vocabulary {
         BUILT_IN.clone()
     }
 
-    /// This vocabulary with the refinements, schemes and SKOS code lists of a file in any RDF syntax.
-    ///
-    /// It fails if the file cannot be read, or breaks a rule such as that a scheme's token is unique.
-    pub fn with_file(&self, file: &Input, log: &Log) -> Result<Self> {
-        self.with_added(added::read(file, log)?, log)
-    }
-
     /// The built-in vocabulary as a store has changed it: module names, each with its setting.
     pub(crate) fn with_settings(settings: &[(String, Setting)]) -> Result<Self> {
         if settings.is_empty() { Ok(Self::new()) } else { Selection::from_settings(settings).map(Self::of) }
@@ -122,6 +112,20 @@ impl Vocabulary {
         &self.0.hierarchy
     }
 
+    pub(crate) fn selection(&self) -> &Selection {
+        &self.0.selection
+    }
+
+    /// From each version of a scheme to its base.
+    pub(crate) fn bases(&self) -> &Links {
+        &self.0.bases
+    }
+
+    /// Whether a module of the user's describes the term.
+    pub(crate) fn is_added(&self, iri: &str) -> bool {
+        self.0.added_subjects.contains(iri)
+    }
+
     /// Every statement of every module that is on, each once, but for those with a Dublin Core predicate.
     pub(crate) fn triples(&self) -> impl Iterator<Item = TripleRef<'_>> {
         self.graph().triples().filter(|triple| self.may_use_predicate(triple.predicate.as_str())).map(Triple::as_ref)
@@ -148,7 +152,7 @@ impl Vocabulary {
     }
 
     /// What `find` gives for a scheme, or else for the nearest scheme of which it is a version.
-    fn inherited<T>(&self, scheme: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
+    pub(crate) fn inherited<T>(&self, scheme: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
         find(scheme).or_else(|| {
             self.0.bases.parents(scheme).next()?;
             self.0.bases.upwards(scheme).into_iter().find_map(&find)
@@ -164,7 +168,7 @@ impl Vocabulary {
         labels.get(iri).map_or(&[], Vec::as_slice)
     }
 
-    fn graph(&self) -> &Graph {
+    pub(crate) fn graph(&self) -> &Graph {
         self.0.graph.get_or_init(|| {
             let built_in = self.0.selection.built_in().flat_map(|module| module.links().chain(module.descriptions()));
             Graph::new(built_in.chain(self.0.selection.added_triples().cloned()))
@@ -172,7 +176,7 @@ impl Vocabulary {
     }
 
     /// The IRI that `prefix:local` stands for, by a usual prefix or one that an added module declares.
-    fn expand(&self, name: &str) -> Option<String> {
+    pub(crate) fn expand(&self, name: &str) -> Option<String> {
         let (prefix, local) = name.split_once(':')?;
         ns::expand(&format!("{}:{local}", prefix.to_lowercase())).or_else(|| {
             let (_, namespace) = self.0.selection.prefixes().find(|(known, _)| *known == prefix)?;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use oxrdf::{BlankNode, NamedOrBlankNode, Term, Triple};
 use oxttl::TurtleParser;
 
-use crate::model::{Error, ErrorKind, Result, ns};
+use crate::model::{Error, ErrorKind, Result, ns, remedy};
 
 /// What a store remembers about one module of its vocabulary.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,13 +41,13 @@ impl Setting {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Presence {
+pub(crate) enum Presence {
     Always,
     On,
     Off,
 }
 
-pub(super) struct BuiltIn {
+pub(crate) struct BuiltIn {
     pub name: &'static str,
     pub summary: &'static str,
     pub presence: Presence,
@@ -77,7 +77,7 @@ macro_rules! module {
 }
 
 /// Of two terms with one name, the one in the earlier module wins.
-pub(super) static BUILT_IN: [BuiltIn; 12] = [
+pub(crate) static BUILT_IN: [BuiltIn; 12] = [
     module!("elements", Always, None, described, "The 15 elements"),
     module!("terms", On, None, described, "The properties and classes of DCMI Metadata Terms"),
     module!("types", On, None, described, "The DCMI Types"),
@@ -93,7 +93,7 @@ pub(super) static BUILT_IN: [BuiltIn; 12] = [
 ];
 
 /// Whether a built-in module may have a statement with this predicate.
-pub(super) fn may_use_predicate(iri: &str) -> bool {
+pub(crate) fn may_use_predicate(iri: &str) -> bool {
     // The rest of our namespace belongs to records. ds:captured refines dc:date, so if it counted here, every query
     // for a date would read the whole vocabulary.
     const OURS: &str = "appliesTo datatype definitionLanguage doubtfulName formerly isoName maximumOccurrence obligation \
@@ -104,43 +104,43 @@ pub(super) fn may_use_predicate(iri: &str) -> bool {
 }
 
 impl BuiltIn {
-    pub(super) fn named(name: &str) -> Option<&'static Self> {
+    pub(crate) fn named(name: &str) -> Option<&'static Self> {
         BUILT_IN.iter().find(|module| module.name == name)
     }
 
-    pub(super) fn links(&self) -> impl Iterator<Item = Triple> + use<> {
+    pub(crate) fn links(&self) -> impl Iterator<Item = Triple> + use<> {
         compiled_in(self.links)
     }
 
     /// The same as [`Self::links`], quickly.
-    pub(super) fn each_link(&self, each: impl FnMut(oxrdf::TripleRef<'_>)) {
+    pub(crate) fn each_link(&self, each: impl FnMut(oxrdf::TripleRef<'_>)) {
         super::links::read(self.links, each);
     }
 
-    pub(super) fn descriptions(&self) -> impl Iterator<Item = Triple> + use<> {
+    pub(crate) fn descriptions(&self) -> impl Iterator<Item = Triple> + use<> {
         compiled_in(self.descriptions)
     }
 }
 
 /// A test parses these strictly, so no run needs to.
-pub(super) fn compiled_in(turtle: &'static str) -> impl Iterator<Item = Triple> {
+pub(crate) fn compiled_in(turtle: &'static str) -> impl Iterator<Item = Triple> {
     TurtleParser::new().lenient().for_slice(turtle).flatten()
 }
 
 /// A module of the user's.
 #[derive(Clone, Default)]
-pub(super) struct Added {
+pub(crate) struct Added {
     pub name: String,
     pub triples: Vec<Triple>,
     pub prefixes: Vec<(String, String)>,
 }
 
 impl Added {
-    pub(super) fn parse(name: &str, turtle: &str) -> Result<Self> {
+    pub(crate) fn parse(name: &str, turtle: &str) -> Result<Self> {
         let mut parser = TurtleParser::new().lenient().for_slice(turtle);
         let triples = parser.by_ref().collect::<Result<_, _>>().map_err(|error| {
             Error::new(ErrorKind::Store, format!("the vocabulary module {name} is damaged: {error}"))
-                .with_help(format!("run `dcstore vocab remove {name}`, and add its file again"))
+                .with_help(remedy!("run ", command("vocab remove {name}"), ", and add its file again"))
         })?;
         let mut prefixes: Vec<_> = parser.prefixes().map(|(prefix, iri)| (prefix.into(), iri.into())).collect();
         prefixes.sort();
@@ -148,7 +148,7 @@ impl Added {
     }
 
     /// The module as a store keeps it.
-    pub(super) fn to_turtle(&self) -> String {
+    pub(crate) fn to_turtle(&self) -> String {
         let prefixes = self.prefixes.iter().map(|(prefix, namespace)| format!("@prefix {prefix}: <{namespace}> .\n"));
         prefixes.chain(self.triples.iter().map(|triple| format!("{triple} .\n"))).collect()
     }
@@ -176,14 +176,14 @@ impl Added {
 
 /// The modules of one vocabulary.
 #[derive(Clone, Default)]
-pub(super) struct Selection {
+pub(crate) struct Selection {
     /// The built-in modules that are not as they are by default.
     switched: Vec<&'static str>,
     pub added: Vec<Arc<Added>>,
 }
 
 impl Selection {
-    pub(super) fn from_settings(settings: &[(String, Setting)]) -> Result<Self> {
+    pub(crate) fn from_settings(settings: &[(String, Setting)]) -> Result<Self> {
         let mut selection = Self::default();
         for (name, setting) in settings {
             match (setting, BuiltIn::named(name)) {
@@ -193,14 +193,14 @@ impl Selection {
                 (Setting::On, None) => {
                     let message = format!("the store uses the vocabulary module {name}, which this version lacks");
                     return Err(Error::new(ErrorKind::Store, message)
-                        .with_help(format!("upgrade dcstore, or run `dcstore vocab remove {name}`")));
+                        .with_help(remedy!("upgrade dcstore, or run ", command("vocab remove {name}"))));
                 }
             }
         }
         Ok(selection)
     }
 
-    pub(super) fn switch(&mut self, module: &'static BuiltIn, on: bool) {
+    pub(crate) fn switch(&mut self, module: &'static BuiltIn, on: bool) {
         self.switched.retain(|name| *name != module.name);
         if module.presence == if on { Presence::Off } else { Presence::On } {
             self.switched.push(module.name);
@@ -208,29 +208,29 @@ impl Selection {
     }
 
     /// Adds a module, in place of any other of its name.
-    pub(super) fn add(&mut self, module: Added) {
+    pub(crate) fn add(&mut self, module: Added) {
         self.added.retain(|other| other.name != module.name);
         self.added.push(Arc::new(module.set_apart()));
     }
 
-    pub(super) fn is_on(&self, module: &BuiltIn) -> bool {
+    pub(crate) fn is_on(&self, module: &BuiltIn) -> bool {
         (module.presence == Presence::Off) == self.switched.contains(&module.name)
             && module.needs.and_then(BuiltIn::named).is_none_or(|needed| self.is_on(needed))
     }
 
-    pub(super) fn built_in(&self) -> impl Iterator<Item = &'static BuiltIn> {
+    pub(crate) fn built_in(&self) -> impl Iterator<Item = &'static BuiltIn> {
         BUILT_IN.iter().filter(|module| self.is_on(module))
     }
 
-    pub(super) fn added_triples(&self) -> impl Iterator<Item = &Triple> {
+    pub(crate) fn added_triples(&self) -> impl Iterator<Item = &Triple> {
         self.added.iter().flat_map(|module| &module.triples)
     }
 
-    pub(super) fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
+    pub(crate) fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
         self.added.iter().flat_map(|module| &module.prefixes).map(|(prefix, iri)| (prefix.as_str(), iri.as_str()))
     }
 
-    pub(super) fn names(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.built_in().map(|module| module.name).chain(self.added.iter().map(|module| module.name.as_str()))
     }
 }

@@ -151,7 +151,7 @@ impl Vocabulary {
             return None;
         }
         let names = self.names();
-        let at_most = |doubt| move |head: &str| names.find(head, |named| named.alone <= doubt);
+        let at_most = |most| move |head: &str| names.find(head, |named| named.alone <= most);
         self.parse(name, at_most(Alone::Sure)).or_else(|| {
             let singular = ["(s)", "(S)", "s", "S"].iter().find_map(|ending| name.strip_suffix(ending));
             let guess = self.parse(name, at_most(Alone::Guess));
@@ -246,12 +246,12 @@ impl Vocabulary {
         }
     }
 
-    pub(super) fn hint(&self, name: &str) -> String {
+    pub(crate) fn hint(&self, name: &str) -> String {
         self.names().nearest(name).map(|iri| format!(" (did you mean {}?)", self.compact(iri))).unwrap_or_default()
     }
 }
 
-pub(super) fn is_dcmi(iri: &str) -> bool {
+pub(crate) fn is_dcmi(iri: &str) -> bool {
     iri.starts_with(ns::DC) || iri.starts_with(ns::DCTERMS)
 }
 

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 /// A name without its case, spaces and punctuation: `Date Created` and `date_created` have one key.
-pub(super) fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     if name.is_ascii() {
         return name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
     }
@@ -11,17 +11,17 @@ pub(super) fn key(name: &str) -> String {
 }
 
 /// A namespace without the slips that people make in it: its scheme, `www.`, letter case and last character.
-pub(super) fn namespace_key(namespace: &str) -> String {
+pub(crate) fn namespace_key(namespace: &str) -> String {
     let rest = namespace.trim().split_once("://").map_or(namespace, |(_, rest)| rest).to_ascii_lowercase();
     rest.trim_start_matches("www.").trim_end_matches(['/', '#']).to_owned()
 }
 
 /// An IRI's namespace and local name.
-pub(super) fn split(iri: &str) -> (&str, &str) {
+pub(crate) fn split(iri: &str) -> (&str, &str) {
     iri.split_at(iri.rfind(['/', '#', ':']).map_or(0, |position| position + 1))
 }
 
-pub(super) fn is_iri(name: &str) -> bool {
+pub(crate) fn is_iri(name: &str) -> bool {
     name.split_once(':').is_some_and(|(scheme, rest)| {
         let is_known = ["urn", "info", "tag"].iter().any(|known| scheme.eq_ignore_ascii_case(known));
         (is_known || rest.starts_with("//")) && oxiri::Iri::parse(name).is_ok()
@@ -29,14 +29,14 @@ pub(super) fn is_iri(name: &str) -> bool {
 }
 
 /// A name without the white space and angle brackets round it.
-pub(super) fn bare(name: &str) -> &str {
+pub(crate) fn bare(name: &str) -> &str {
     let name = name.trim();
     name.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')).unwrap_or(name)
 }
 
 /// A name as the end of an IRI that Turtle and XML can both abbreviate. Spaces and punctuation become `_`. A symbol
 /// is spelled by its number, so that `Price $` and `Price €` stay apart.
-pub(super) fn slug(name: &str) -> String {
+pub(crate) fn slug(name: &str) -> String {
     let mut slug = String::new();
     let mut is_gap = false;
     for c in name.nfc() {
@@ -66,7 +66,7 @@ fn is_name_letter(c: char) -> bool {
 }
 
 /// How far apart two keys are, if they are near enough for one to be a slip for the other.
-pub(super) fn distance(wanted: &str, known: &str) -> Option<usize> {
+pub(crate) fn distance(wanted: &str, known: &str) -> Option<usize> {
     let allowed = (wanted.chars().count() / 4).clamp(1, 3);
     (wanted.len().abs_diff(known.len()) <= 4 * allowed)
         .then(|| strsim::osa_distance(wanted, known))

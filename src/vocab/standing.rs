@@ -1,9 +1,46 @@
 //! What validation asks about the terms that a record or a profile uses.
 
+use serde::{Serialize, Serializer};
+
 use super::Vocabulary;
 use super::graph::ds;
 use super::spelling::split;
 use crate::model::ns;
+
+/// The statuses of the Usage Board's process (section 3), and one for what it never adopted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Recommended,
+    Conforming,
+    Obsolete,
+    Registered,
+    Proposed,
+}
+
+impl Status {
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Recommended, Self::Conforming, Self::Obsolete, Self::Registered, Self::Proposed];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Recommended => "recommended",
+            Self::Conforming => "conforming",
+            Self::Obsolete => "obsolete",
+            Self::Registered => "registered",
+            Self::Proposed => "proposed",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|status| status.name().eq_ignore_ascii_case(name))
+    }
+}
+
+impl Serialize for Status {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
 
 impl Vocabulary {
     /// Whether the term is in a namespace that the vocabulary has in full, and is not among its terms.

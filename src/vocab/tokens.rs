@@ -37,14 +37,14 @@ pub(crate) struct Scheme {
 pub(super) struct Tokens(FxHashMap<String, String>);
 
 /// The tokens that are a scheme's own: those it declares, or else the end of its IRI.
-pub(super) fn own_tokens(scheme: About<'_>) -> impl Iterator<Item = &str> {
+pub(crate) fn own_tokens(scheme: About<'_>) -> impl Iterator<Item = &str> {
     let local = split(scheme.iri.trim_end_matches(['/', '#'])).1;
     scheme.texts(TOKEN).chain((!scheme.has(TOKEN)).then_some(local))
 }
 
 impl Vocabulary {
     /// The scheme that goes by exactly this token, label or alias.
-    pub(super) fn registered(&self, token: &str) -> Option<&str> {
+    pub(crate) fn registered(&self, token: &str) -> Option<&str> {
         let Tokens(tokens) = self.0.tokens.get_or_init(|| {
             let schemes: Vec<_> = self.graph().terms().filter(|term| term.is_scheme()).collect();
             let (built_in, added): (Vec<_>, Vec<_>) = schemes.iter().partition(|term| self.is_built_in(term.iri));
@@ -117,7 +117,7 @@ impl Vocabulary {
 
     /// The vocabulary scheme of which a token names a version or a translation: `DDC21`, `DDC-fr`, `DDC21ab-fr`.
     /// See 3.3.3 and 3.4.3 of DCMI's guidelines for registering schemes. The digits of a syntax scheme are no version.
-    pub(super) fn base_of(&self, token: &str) -> Option<&str> {
+    pub(crate) fn base_of(&self, token: &str) -> Option<&str> {
         if token.len() > LONGEST_VERSION {
             return None;
         }
@@ -132,7 +132,7 @@ impl Vocabulary {
             .find(|iri| self.scheme_at(iri).kind == SchemeKind::Vocabulary)
     }
 
-    pub(super) fn scheme_at(&self, iri: &str) -> Scheme {
+    pub(crate) fn scheme_at(&self, iri: &str) -> Scheme {
         let graph = self.graph();
         let is_standard = iri.starts_with(ns::XSD) || iri.starts_with(ns::RDF);
         let is_datatype = self.inherited(iri, |iri| graph.about(iri).is_a(DATATYPE).then_some(())).is_some();

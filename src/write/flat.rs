@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::Context;
 use crate::model::{Description, Diagnostic, Flat, Statement, limits, ns};
-use crate::read::repair::is_iri;
-use crate::read::table::UNSPLIT;
+use crate::syntax::iri::is_iri;
+use crate::syntax::table::UNSPLIT;
 use crate::vocab::SchemeKind;
 
 /// The scheme token that makes a value an IRI.

@@ -10,7 +10,7 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use super::flat::{Fitter, Mark, URI};
 use super::{Context, Destination, Writer};
 use crate::model::{Description, Flat, Result, ns};
-use crate::read::table::{Heading, ID};
+use crate::syntax::table::{Heading, ID};
 use crate::vocab::Vocabulary;
 
 struct Lines<'a> {

@@ -7,7 +7,7 @@ use super::buffer::Buffer;
 use super::flat::Fitter;
 use super::{Context, Destination, Writer};
 use crate::model::{Description, Result, ns};
-use crate::read::kev::DC_MATRIX;
+use crate::syntax::kev::DC_MATRIX;
 
 /// All but RFC 3986's unreserved characters, so that nothing is left to escape for HTML.
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');

@@ -21,8 +21,8 @@ use std::path::Path;
 
 use oxrdf::QuadRef;
 
-use crate::Format;
-use crate::model::{Description, Error, ErrorKind, Log, Result};
+use crate::format::Format;
+use crate::model::{Description, Error, ErrorKind, Log, Result, remedy};
 use crate::vocab::Vocabulary;
 
 /// Options for writing.
@@ -80,9 +80,27 @@ pub(crate) trait Writer: Send {
 /// Starts the writer of `context`'s format.
 pub(crate) fn open<'a>(destination: Destination<'a>, context: Context<'a>) -> Result<Box<dyn Writer + 'a>> {
     let format = context.options.format;
-    let open = format.row().write.ok_or_else(|| {
-        Error::new(ErrorKind::Unsupported, format!("{format} can be read but not written")).with_help("use --to xlsx")
-    })?;
+    let open: OpenFn = match format {
+        Format::Turtle => turtle::open_turtle,
+        Format::RdfXml => rdfxml::open,
+        Format::NTriples => ntriples::open_triples,
+        Format::NQuads => ntriples::open_quads,
+        Format::TriG => turtle::open_trig,
+        Format::JsonLd => jsonld::open,
+        Format::Xml => xml::open_qualified,
+        Format::OaiDc => xml::open_oai_dc,
+        Format::Html => html::open,
+        Format::Kev => kev::open_kev,
+        Format::Coins => kev::open_coins,
+        Format::Csv => table::open_csv,
+        Format::Tsv => table::open_tsv,
+        Format::Xlsx => table::open_xlsx,
+        Format::Json => json::open,
+        _ => {
+            let error = Error::new(ErrorKind::Unsupported, format!("{format} can be read but not written"));
+            return Err(error.with_help(remedy!("use ", option("to", "xlsx"))));
+        }
+    };
     open(destination, context)
 }
 
@@ -102,7 +120,7 @@ impl<'a> Destination<'a> {
     pub(crate) fn stream(self) -> Result<&'a mut (dyn Write + Send)> {
         match self {
             Self::Stream(stream) => Ok(stream),
-            Self::Folder(_) => Err(Error::usage("this format writes one file, and -o names a folder")),
+            Self::Folder(_) => Err(Error::usage("this format writes one file, and the output is a folder")),
         }
     }
 }

@@ -84,9 +84,11 @@ impl From<Output> for Ran {
     }
 }
 
-/// A path in the reference material beside the checkout. Tests that use it are `#[ignore]`d, and fail without it.
+/// A path in the folder of outside test data, which `DCSTORE_TEST_DATA` names. Tests that use it are `#[ignore]`d, and
+/// fail without it.
 #[track_caller]
 pub fn shared(path: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(path);
-    path.canonicalize().unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+    let folder = std::env::var_os("DCSTORE_TEST_DATA").unwrap_or("../shared".into());
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder).join(path);
+    path.canonicalize().unwrap_or_else(|error| panic!("{}: {error}; see CONTRIBUTING.md", path.display()))
 }

@@ -7,6 +7,7 @@ mod faults;
 mod flat_formats;
 mod harvesting;
 mod inputs;
+mod layers;
 #[cfg(unix)]
 mod limits;
 mod manifest;

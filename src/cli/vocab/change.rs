@@ -2,7 +2,8 @@
 
 use super::{Session, printable};
 use crate::model::Result;
-use crate::vocab::{Change, Setting};
+use crate::registry::Change;
+use crate::vocab::Setting;
 
 /// Add terms, schemes or a code list to the store's vocabulary, or switch a built-in module on
 #[derive(clap::Args)]

@@ -4,7 +4,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::{Layout, Session, aligned, with_registry};
 use crate::model::Result;
-use crate::vocab::registry::{Entry, Filter, Kind, Status};
+use crate::registry::{Entry, Filter, Kind};
+use crate::vocab::Status;
 
 /// List the terms, or the modules that they come in
 #[derive(clap::Args)]

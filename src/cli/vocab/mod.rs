@@ -14,7 +14,7 @@ use super::output::with_stream;
 use super::session::printable;
 use crate::model::Result;
 use crate::reason::{Reasoner, ViewOptions};
-use crate::vocab::registry::Registry;
+use crate::registry::Registry;
 
 /// Look terms up, and change the store's vocabulary
 #[derive(clap::Args)]
@@ -61,7 +61,7 @@ fn with_registry<T>(session: &Session, work: impl FnOnce(&Registry<'_>) -> Resul
     let Some(store) = session.existing_store()? else {
         return work(&Registry::new(&Reasoner::new(&session.vocabulary()?, &ViewOptions::default())?, None));
     };
-    let reasoner = store.call(&session.log, |call| store.backend.reasoner(call))?;
+    let reasoner = store.with_context(&session.log, |context| store.backend.reasoner(context))?;
     work(&Registry::new(&reasoner, Some(&store.property_counts()?)))
 }
 

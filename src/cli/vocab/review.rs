@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::{Layout, Session, aligned};
-use crate::model::{Level, Log, Result};
+use crate::model::{Level, Result};
 use crate::profile::Shipped;
 use crate::read::Input;
-use crate::vocab::registry::{Review, review};
+use crate::registry::{Review, review};
 
 /// Check proposed terms and schemes, or an application profile, as the DCMI Usage Board would, as far as a program can
 #[derive(clap::Args)]
@@ -53,11 +53,8 @@ fn review_file(file: &Path, prefixes: Option<&Path>, session: &Session) -> Resul
     {
         let vocabulary = session.vocabulary()?;
         // The review says which terms are unknown, so the reader need not.
-        let log = Log::new();
+        let log = session.log.muting(&["profile-term-unknown"]);
         let profile = crate::cli::validate::profile(file, prefixes, &vocabulary, &log)?;
-        for (said, _) in log.groups().into_iter().filter(|(said, _)| !said.code.starts_with("profile-term")) {
-            session.log.report(said.code, &said.message.clone(), || said);
-        }
         return profile.review(&vocabulary);
     }
     let input = if file == Path::new("-") { Input::stdin() } else { Input::path(file) };

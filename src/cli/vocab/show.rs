@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::printable;
 use super::{Layout, Session, with_registry};
 use crate::model::Result;
-use crate::vocab::registry::{Entry, Kind};
+use crate::registry::{Entry, Kind};
 
 const LINE_WIDTH: usize = 100;
 

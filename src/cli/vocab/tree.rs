@@ -2,7 +2,7 @@
 
 use super::{Session, aligned, print_json, print_lines, with_registry};
 use crate::model::Result;
-use crate::vocab::registry::{Branch, TreeOptions, Uses};
+use crate::registry::{Branch, TreeOptions, Uses};
 
 /// Levels that are indented. Deeper ones are numbered, so that a long chain does not fill the screen with spaces.
 const DEEPEST: usize = 32;

@@ -11,8 +11,8 @@ use super::{Checker, Term};
 use crate::model::ns;
 use crate::profile::rule::NodeType;
 use crate::reason::{Facts, InMemory, Nested, Nodes, Reasoner, Shape};
-use crate::sparql::StoredNodes;
 use crate::store::id::Id;
+use crate::view::StoredNodes;
 use crate::vocab::Prefers;
 
 /// Nodes whose statements can be had with their properties.
@@ -33,7 +33,7 @@ impl<'a> Graph<'a> for StoredNodes<'a> {
     fn about(&self, node: Id, reasoner: &Reasoner) -> Vec<(Arc<Facts>, Id)> {
         let statements = self.statements_about(node).into_iter();
         let statements = statements.map(|[property, value]| (self.facts(property, reasoner), value));
-        statements.filter(|(facts, _)| facts.iri != crate::profile::survey::LINE).collect()
+        statements.filter(|(facts, _)| facts.iri != crate::profile::audit::LINE).collect()
     }
 }
 

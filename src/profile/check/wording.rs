@@ -3,6 +3,7 @@
 use oxrdf::vocab::{rdf, xsd};
 
 use super::{Check, Fault};
+use crate::model::remedy;
 use crate::profile::Profile;
 use crate::profile::constraint::{Constraint, Form};
 use crate::profile::rule::{Closed, Obligation, Repeats, Rule, Shape};
@@ -118,7 +119,11 @@ impl Words<'_> {
             ),
             Check::TermUnknown if name.starts_with("ds:field.") => (
                 format!("{name} is not a known property"),
-                format!("Correct its name{}, or map a table's column with --column HEADER=PROPERTY", hint()),
+                format!(
+                    "Correct its name{}, {}",
+                    hint(),
+                    remedy!("or map a table's column with ", option("column", "HEADER=PROPERTY"))
+                ),
             ),
             Check::TermUnknown => (
                 format!("{name} is not a known property"),

@@ -3,12 +3,13 @@
 use askama::Template;
 
 use super::{Entry, PROPERTIES, counted, entries, number, percent};
-use crate::api::{Selection, Store};
+use crate::api::Store;
+use crate::backend::Selection;
 use crate::model::{Diagnostic, Error, Level, Log, Result};
 use crate::profile::commonest::Counted;
 use crate::profile::figures::{Element, Figures};
 use crate::profile::findings::{Example, Group};
-use crate::profile::{Profile, Report, Survey};
+use crate::profile::{Audit, Profile, Report};
 
 /// Every rule is under `.report`, so that it can join another page's.
 pub(crate) const REPORT_CSS: &str = include_str!("../../../templates/report.css");
@@ -60,8 +61,8 @@ pub(crate) fn quality_fragment(
     log: &Log,
 ) -> Result<String> {
     let profile = profile.map(Profile::shipped).transpose()?;
-    let survey = Survey { profile: profile.as_ref(), has_figures: true, each: None, watch: Some(watch) };
-    fragment(&survey.store(store, &Selection::default(), log)?, Vec::new(), link)
+    let audit = Audit { profile: profile.as_ref(), has_figures: true, each: None, watch: Some(watch) };
+    fragment(&audit.store(store, &Selection::default(), log)?, Vec::new(), link)
 }
 
 fn fragment(report: &Report, messages: Vec<(Diagnostic, u64)>, link: Link<'_>) -> Result<String> {

@@ -5,13 +5,13 @@ use std::io::{self, Write};
 use crate::model::Result;
 use crate::profile::findings::Each;
 use crate::profile::{Finding, Report};
-use crate::read::table::needs_guard;
+use crate::syntax::table::needs_guard;
 
 /// One object: `findings`, each on a line of its own, and then the counts and the groups.
-pub(crate) fn json(out: &mut dyn Write, survey: impl FnOnce(Each<'_>) -> Result<Report>) -> Result<Report> {
+pub(crate) fn json(out: &mut dyn Write, audit: impl FnOnce(Each<'_>) -> Result<Report>) -> Result<Report> {
     out.write_all(b"{\"findings\": [")?;
     let mut separator = "\n";
-    let report = survey(&mut |finding| {
+    let report = audit(&mut |finding| {
         out.write_all(std::mem::replace(&mut separator, ",\n").as_bytes())?;
         Ok(serde_json::to_writer(&mut *out, finding).map_err(io::Error::from)?)
     })?;
@@ -20,7 +20,7 @@ pub(crate) fn json(out: &mut dyn Write, survey: impl FnOnce(Each<'_>) -> Result<
     Ok(report)
 }
 
-pub(crate) fn csv(out: &mut dyn Write, survey: impl FnOnce(Each<'_>) -> Result<Report>) -> Result<Report> {
+pub(crate) fn csv(out: &mut dyn Write, audit: impl FnOnce(Each<'_>) -> Result<Report>) -> Result<Report> {
     // An error keeps its kind, so that a closed pipe ends the command quietly.
     let cause = |error: csv::Error| match error.into_kind() {
         csv::ErrorKind::Io(cause) => cause,
@@ -29,7 +29,7 @@ pub(crate) fn csv(out: &mut dyn Write, survey: impl FnOnce(Each<'_>) -> Result<R
     let mut table = csv::Writer::from_writer(out);
     let header = ["level", "rule", "property", "record", "file", "line", "value", "message", "remedy", "row"];
     table.write_record(header).map_err(cause)?;
-    let report = survey(&mut |&Finding { level, rule, property, record, file, line, value, message, remedy, row }| {
+    let report = audit(&mut |&Finding { level, rule, property, record, file, line, value, message, remedy, row }| {
         let (level, [line, row]) = (level.to_string(), [line, row].map(|number| number.map(|it| it.to_string())));
         let cells = [Some(&*level), Some(rule), property, record, file, line.as_deref(), value, Some(message)];
         for cell in cells.into_iter().chain([Some(remedy), row.as_deref()]).map(Option::unwrap_or_default) {

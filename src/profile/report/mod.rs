@@ -1,4 +1,4 @@
-//! The layouts of a survey's report: text for a terminal, JSON and CSV for programs, and a page to send on.
+//! The layouts of an audit's report: text for a terminal, JSON and CSV for programs, and a page to send on.
 
 mod html;
 mod listing;
@@ -90,6 +90,9 @@ impl Report {
 
     /// Whether no record has the group's property. That is one fact about the collection, and needs no examples.
     fn is_never_used(&self, group: &Group) -> bool {
-        group.is_absence && group.records == self.checked && self.checked > 1 && group.level < crate::Level::Error
+        group.is_absence
+            && group.records == self.checked
+            && self.checked > 1
+            && group.level < crate::model::Level::Error
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Entry, PROPERTIES, counted, entries, number, percent};
 use crate::model::Level;
+use crate::model::remedy;
 use crate::profile::Report;
 use crate::profile::commonest::Counted;
 use crate::profile::figures::{Figures, Use};
@@ -57,7 +58,8 @@ fn groups(report: &Report, detailed: usize) -> Vec<String> {
         ));
     }
     if shown > LISTED {
-        lines.push(format!("and {}; --report html or csv has them all", counted((shown - LISTED) as u64, "more rule")));
+        let more = counted((shown - LISTED) as u64, "more rule");
+        lines.push(remedy!("and {more}; ", option("report", "html"), " or csv has them all").to_string());
     }
     lines.extend((!lines.is_empty()).then(String::new));
     let totals = &report.totals;
@@ -144,7 +146,8 @@ fn uses(figures: &Figures, records: u64) -> Vec<String> {
     let some_rows = |indent: &str, uses: Vec<&Use>| {
         let mut rows: Vec<_> = uses.iter().take(PROPERTIES).map(|used| row(indent, used, String::new())).collect();
         if uses.len() > PROPERTIES {
-            let rest = format!("{indent}and {} more, in --json", number((uses.len() - PROPERTIES) as u64));
+            let more = number((uses.len() - PROPERTIES) as u64);
+            let rest = remedy!("{indent}and {more} more, in ", option("json")).to_string();
             rows.push([&rest, "", "", "", ""].map(String::from));
         }
         rows

@@ -8,8 +8,9 @@ use crate::model::{Diagnostic, Error, Level, Result, ns};
 use crate::profile::constraint::{Constraint, Unusable, entries, names};
 use crate::profile::rule::{Closed, NodeType, Obligation, Repeats, Rule, Schemes, Shape};
 use crate::read::Context;
-use crate::read::table::{Row, column_letters};
+use crate::read::table::Row;
 use crate::scheme::quoted;
+use crate::syntax::table::column_letters;
 
 /// With the words that spreadsheets in other languages write for them.
 const TRUE: &[&str] = &["true", "t", "yes", "y", "1", "wahr", "vrai", "verdadero", "vero", "verdadeiro", "waar"];
@@ -125,7 +126,7 @@ impl<'a> Cells<'a> {
     }
 
     fn iri(&self, column: Column, name: &str) -> Result<String> {
-        self.prefixes.expand(name).map_err(|cause| self.error(column, cause).with_help(Prefixes::HELP))
+        self.prefixes.expand(name).map_err(|cause| self.error(column, cause).with_help(Prefixes::help()))
     }
 
     /// A name with no prefix, such as `title` or `dc.date.issued`, is read as it would be in a record, and so is

@@ -2,8 +2,9 @@
 
 use crate::model::{Diagnostic, Error, Result};
 use crate::read::Context;
-use crate::read::table::{Row, column_letters};
+use crate::read::table::Row;
 use crate::scheme::quoted;
+use crate::syntax::table::column_letters;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Column {

@@ -13,7 +13,7 @@ pub(crate) use prefixes::Prefixes;
 use super::Profile;
 use super::constraint::entries;
 use super::rule::{Obligation, Shape};
-use crate::Format;
+use crate::format::Format;
 use crate::model::{Diagnostic, Error, Log, Result, limits};
 use crate::read::table::{IsHeader, Row, read_rows};
 use crate::read::{Context, Document, Input, ReadOptions};

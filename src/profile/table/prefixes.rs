@@ -2,10 +2,10 @@
 
 use super::columns::key;
 use super::{rows, whole};
-use crate::model::{Error, Log, Result, ns};
-use crate::read::repair::is_iri;
+use crate::model::{Error, Log, Remedy, Result, ns, remedy};
 use crate::read::{Input, ReadOptions};
 use crate::scheme::quoted;
+use crate::syntax::iri::is_iri;
 use crate::vocab::Vocabulary;
 
 const PUBLISHED: &str = include_str!("../../../vocab/profiles/prefixes.csv");
@@ -17,7 +17,9 @@ const OPAQUE: [&str; 4] = ["urn", "info", "mailto", "tag"];
 pub(crate) struct Prefixes(Vec<(String, String)>);
 
 impl Prefixes {
-    pub(super) const HELP: &'static str = "write a full IRI or prefix:name; --prefixes FILE declares more prefixes";
+    pub(super) fn help() -> Remedy {
+        remedy!("write a full IRI or prefix:name; ", option("prefixes", "FILE"), " declares more prefixes")
+    }
 
     pub(in crate::profile) fn with(file: Option<&Input>, log: &Log) -> Result<Self> {
         let mut all = file.map(|file| read(file, log)).transpose()?.unwrap_or_default();

@@ -11,8 +11,8 @@ use super::Reader;
 use super::container::{Container, too_large};
 use super::pending::{Field, Part};
 use crate::model::{Diagnostic, Result, limits, ns};
-use crate::read::repair::is_iri;
 use crate::read::xml::{Parser, Space, excerpt};
+use crate::syntax::iri::is_iri;
 use crate::vocab::Property;
 
 /// The prefixes that a package need not declare, and the vocabulary of bare properties.

@@ -7,8 +7,8 @@ use super::Reader;
 use super::pending::{Field, Part};
 use crate::model::{Diagnostic, ns};
 use crate::read::Context;
-use crate::read::repair::is_iri;
 use crate::read::xml::{Name, Parser, Space};
+use crate::syntax::iri::is_iri;
 use crate::vocab::Property;
 
 /// Dotted names that are remembered.

@@ -2,7 +2,7 @@
 
 use memchr::{memchr, memmem};
 
-use crate::Format;
+use crate::format::Format;
 use crate::model::ns;
 
 /// Elements that a page, or a piece cut from one, starts with.

@@ -6,7 +6,7 @@ mod text;
 use super::json::looks_like_record;
 use super::table::looks_like_table;
 use super::{Context, Document};
-use crate::Format;
+use crate::format::Format;
 use crate::model::Result;
 
 /// Bytes that [`packing`] needs.

@@ -3,7 +3,7 @@
 use memchr::{memmem, memrchr2};
 use oxttl::NQuadsParser;
 
-use crate::Format;
+use crate::format::Format;
 use crate::read::Context;
 use crate::read::kev::looks_like_kev;
 use crate::read::table::looks_like_table;

@@ -10,7 +10,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 use super::count_lines;
 use super::encoding::{self, AsUtf8, Charset, DECLARATION_BYTES};
 use super::window::{Window, read_buffered};
-use crate::model::{Diagnostic, Error, Result};
+use crate::model::{Diagnostic, Error, Remedy, Result, remedy};
 use crate::read::Context;
 
 /// Bytes on which the choice of an encoding is made.
@@ -19,7 +19,10 @@ const EVIDENCE_BYTES: usize = 64 << 10;
 const WORD_BYTES: usize = 32;
 /// Stray bytes in a row that make a word of another script, and so cannot be read as windows-1252.
 const STRAY_RUN: usize = 4;
-const HELP: &str = "if that is wrong, pass --encoding with the right one";
+
+fn help() -> Remedy {
+    remedy!("if that is wrong, pass ", option("encoding"), " with the right one")
+}
 
 pub(super) struct Decoder<'a> {
     window: Window<'a>,
@@ -133,7 +136,7 @@ impl<'a> Decoder<'a> {
     fn malformed(&self, encoding: &str) -> Error {
         Error::syntax(format!("the text is not valid {encoding}, or is cut short"))
             .at(self.line + count_lines(self.made.as_bytes()), None)
-            .with_help("pass --encoding with the file's real encoding")
+            .with_help(remedy!("pass ", option("encoding"), " with the file's real encoding"))
     }
 
     /// Chooses the encoding, at the first byte outside ASCII, and says so unless the file is what it claims to be.
@@ -172,11 +175,11 @@ impl<'a> Decoder<'a> {
             Some(_) if declared == Some(chosen) && !is_ascii => {}
             Some(label) => self.context.report("encoding-misdeclared", name, Some(line), || {
                 Diagnostic::warning(format!("the text is not {label}, as it claims, so it was read as {name}"))
-                    .with_help(HELP)
+                    .with_help(help())
             }),
             None => self.context.report("encoding-guessed", name, Some(line), || {
                 Diagnostic::warning(format!("the text is not UTF-8, so it was read as {name}, which is a guess"))
-                    .with_help(HELP)
+                    .with_help(help())
             }),
         }
         Ok(chosen)
@@ -196,7 +199,11 @@ impl<'a> Decoder<'a> {
         if !is_given && near.utf8_chunks().take_while(is_stray).count() >= STRAY_RUN {
             return Err(Error::syntax("the text changes here from UTF-8 to another encoding")
                 .at(self.line, None)
-                .with_help("split the file, or pass --encoding utf-8 to replace the bytes that are not UTF-8"));
+                .with_help(remedy!(
+                    "split the file, or pass ",
+                    option("encoding", "utf-8"),
+                    " to replace the bytes that are not UTF-8"
+                )));
         }
         // A lone byte is usually pasted Windows text; more are the start of a character that was cut off.
         self.made.push_str(&match length {

@@ -2,7 +2,6 @@
 
 mod embedded;
 mod names;
-mod qualifiers;
 mod tags;
 
 use oxiri::Iri;
@@ -10,14 +9,13 @@ use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode};
 
 use self::names::Names;
-use self::qualifiers::Qualified;
-pub(crate) use self::qualifiers::has_qualifiers;
 use self::tags::{Kind, Page, Tag};
 use super::kev::Matrix;
 use super::repair::excerpt;
-use super::table::is_iri;
 use super::{Context, Document, RecordBuilder, Sink, Written};
 use crate::model::{Description, Diagnostic, Result, Statement, Value};
+use crate::syntax::html::Qualified;
+use crate::syntax::table::is_iri;
 
 pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
     let text = document.whole_text(context)?;

@@ -11,7 +11,7 @@ use zip::result::ZipError;
 use super::item::{self, Role};
 use super::meter::{Meter, damaged};
 use super::reading::{Entry, Reading};
-use crate::Format;
+use crate::format::Format;
 use crate::model::{Diagnostic, Error, Result};
 use crate::read::Document;
 use crate::read::detect::{self, Packing};

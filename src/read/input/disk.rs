@@ -15,7 +15,7 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::item::{self, Role};
 use super::origin::{child_iri, file_iri};
 use super::reading::{Entry, Reading};
-use crate::model::{Error, ErrorKind, Result, limits};
+use crate::model::{Error, ErrorKind, Result, limits, remedy};
 use crate::read::Origin;
 
 #[derive(Default)]
@@ -38,7 +38,11 @@ impl Disk {
             } else if !kind.is_dir() {
                 read_file(path, &entry, kind, reading)
             } else if is_store(path) {
-                Err(Error::usage("this is a store, not a folder of records").with_help("export --store reads a store"))
+                Err(Error::usage("this is a store, not a folder of records").with_help(remedy!(
+                    "export ",
+                    option("store"),
+                    " reads a store"
+                )))
             } else {
                 reading.collection(&entry, |reading| self.read_folder(path, &entry.origin.iri, 0, reading))
             }

@@ -17,11 +17,11 @@ use oxrdf::NamedNode;
 use reading::{Entry, Reading};
 
 use super::document::Charset;
-use super::repair::is_iri;
 use super::{Context, Document, Origin, ReadOptions, Sink};
-use crate::Format;
+use crate::format::Format;
 use crate::model::{Error, Log, Result};
-use crate::read::xml::SpareNames;
+use crate::read::xml::NameCache;
+use crate::syntax::iri::is_iri;
 use crate::vocab::Vocabulary;
 
 /// Something to read: a file, a folder, an archive, standard input, or bytes in memory.
@@ -131,20 +131,21 @@ pub(crate) fn read_inputs(
     vocabulary: &Vocabulary,
     log: &Log,
     sink: &mut dyn Sink,
-) -> Result<()> {
+) -> Result<reading::Findings> {
     options.check()?;
     if let Some(progress) = &options.progress {
         let total = inputs.iter().map(Input::size).sum::<Option<u64>>();
         progress.total.store(total.unwrap_or(0), std::sync::atomic::Ordering::Relaxed);
     }
-    let xml_names = SpareNames::default();
+    let xml_names = NameCache::default();
     let mut reading = Reading::new(options, vocabulary, log, &xml_names, sink);
     let mut disk = disk::Disk::default();
     inputs.iter().try_for_each(|input| match &input.0 {
         Kind::Path(path) => disk.read(path, &mut reading),
         Kind::Stdin => reading.stream(&Entry::named(Origin::stdin()), &mut io::stdin().lock(), None),
         Kind::Bytes(entry, bytes) => reading.stream(entry, &mut bytes.as_slice(), None),
-    })
+    })?;
+    Ok(reading.findings)
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use oxrdf::NamedNode;
 use percent_encoding::{AsciiSet, CONTROLS, percent_encode};
 
 use crate::read::Origin;
-use crate::read::repair::is_iri;
+use crate::syntax::iri::is_iri;
 
 /// What RFC 3986 does not allow in a segment of a path.
 const SEGMENT: &AsciiSet = &CONTROLS

@@ -8,10 +8,10 @@ use flate2::bufread::MultiGzDecoder;
 use super::archive;
 use super::meter::Meter;
 use super::tally::{Found, Tally};
-use crate::Format;
-use crate::model::{Diagnostic, Error, ErrorKind, Level, Log, Result, limits};
+use crate::format::Format;
+use crate::model::{Diagnostic, Error, ErrorKind, Log, Result, limits, remedy};
 use crate::read::detect::{self, Content, Packing};
-use crate::read::xml::SpareNames;
+use crate::read::xml::NameCache;
 use crate::read::{Context, Document, Origin, ReadOptions, Sink, values};
 use crate::vocab::Vocabulary;
 
@@ -35,14 +35,22 @@ impl Entry {
     }
 }
 
+/// What became of the inputs as a whole.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Findings {
+    /// An input that was named holds no Dublin Core.
+    pub has_foreign_input: bool,
+}
+
 pub(super) struct Reading<'a> {
     pub options: &'a ReadOptions,
     vocabulary: &'a Vocabulary,
     log: &'a Log,
-    xml_names: &'a SpareNames,
+    xml_names: &'a NameCache,
     sink: &'a mut dyn Sink,
     /// Files that were read, or that were reported as unreadable.
     files: u64,
+    pub findings: Findings,
     /// The sink has failed, so there is no going on.
     is_stopped: bool,
     /// The archives that are open.
@@ -54,10 +62,20 @@ impl<'a> Reading<'a> {
         options: &'a ReadOptions,
         vocabulary: &'a Vocabulary,
         log: &'a Log,
-        xml_names: &'a SpareNames,
+        xml_names: &'a NameCache,
         sink: &'a mut dyn Sink,
     ) -> Self {
-        Self { options, vocabulary, log, xml_names, sink, files: 0, is_stopped: false, depth: 0 }
+        Self {
+            options,
+            vocabulary,
+            log,
+            xml_names,
+            sink,
+            files: 0,
+            findings: Findings::default(),
+            is_stopped: false,
+            depth: 0,
+        }
     }
 
     pub(super) fn context<'o>(&self, origin: &'o Origin) -> Context<'o>
@@ -93,11 +111,7 @@ impl<'a> Reading<'a> {
             return Err(error);
         }
         self.files += 1;
-        self.log.report("file-skipped", name, || Diagnostic {
-            place: error.place().clone(),
-            help: error.help().map(str::to_owned),
-            ..Diagnostic::new(Level::Error, format!("{}; the file was skipped", error.message()))
-        });
+        self.log.report("file-skipped", name, || Diagnostic::survived(&error, "the file was skipped"));
         Ok(())
     }
 
@@ -157,12 +171,12 @@ impl<'a> Reading<'a> {
             }
             Content::Binary(what) => Err(Error::syntax(format!("this is {what}, not a file of Dublin Core records"))),
             Content::Unknown => Err(Error::syntax("found no Dublin Core: the file is in no format that dcstore knows")
-                .with_help("if it is in one, name that with --from")),
+                .with_help(remedy!("if it is in one, name that with ", option("from")))),
         }
     }
 
     pub(super) fn read_as(&mut self, format: Format, entry: &Entry, document: Document<'_>) -> Result<()> {
-        self.source(entry, format.is_rdf(), |context, sink| (format.row().read)(document, context, sink))
+        self.source(entry, format.is_rdf(), |context, sink| crate::read::reader_of(format)(document, context, sink))
     }
 
     /// Runs a reader between the sink's `begin` and its `end` or `abandon`.
@@ -193,6 +207,7 @@ impl<'a> Reading<'a> {
         if !is_kept && !entry.is_named {
             self.pass_over(&entry.origin.name);
         } else if !is_kept || found.has_records && !found.has_dublin_core {
+            self.findings.has_foreign_input = true;
             context.report("no-dublin-core", &entry.origin.name, None, || Diagnostic::warning(message()));
         } else if !found.has_records && !found.has_quads && !found.is_answer {
             context.report("rdf-empty", "", None, || Diagnostic::note("the file holds no statements"));
@@ -214,6 +229,7 @@ impl<'a> Reading<'a> {
         let before = self.files;
         read(self)?;
         if entry.is_named && self.files == before {
+            self.findings.has_foreign_input = true;
             self.context(&entry.origin).report("no-dublin-core", &entry.origin.name, None, || {
                 Diagnostic::warning("found no Dublin Core in any of its files")
             });

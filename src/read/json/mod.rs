@@ -8,11 +8,10 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use self::frames::{Frames, Json};
-use super::table::{
-    Heading, datatype_named, heading_of, is_id, is_iri, is_same_name, is_telling_name, mapped, push_under,
-};
+use super::table::{heading_of, is_same_name, is_telling_name, mapped, push_under};
 use super::{Context, Document, RecordBuilder, Sink, Written};
-use crate::model::{Diagnostic, Error, Result};
+use crate::model::{Diagnostic, Error, Result, remedy};
+use crate::syntax::table::{Heading, datatype_named, is_id, is_iri};
 
 /// Keys whose meaning is remembered. A file with more of them is slower, but its memory stays flat.
 const KEYS_CACHED: usize = 10_000;
@@ -118,10 +117,10 @@ impl Reader<'_> {
 
     fn is_record(&mut self, members: &Members<'_>) -> Result<bool> {
         for (key, value) in members {
-            if key == "@context" && self.context.options.format != Some(crate::Format::Json) {
+            if key == "@context" && self.context.options.format != Some(crate::format::Format::Json) {
                 return Err(Error::syntax("this is JSON-LD, not a plain record")
                     .at(self.line.unwrap_or(1), None)
-                    .with_help("pass --from jsonld"));
+                    .with_help(remedy!("pass ", option("from", "jsonld"))));
             }
             let is_known = match wrapped(key, value) {
                 Some(inner) => self.is_record(inner)?,

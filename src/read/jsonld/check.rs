@@ -5,10 +5,11 @@ use oxrdf::{BlankNode, BlankNodeRef, GraphName, Literal, NamedNode, NamedOrBlank
 use rustc_hash::FxHashSet;
 
 use super::pieces::Piece;
-use crate::model::{Diagnostic, Result, ns};
+use crate::model::{Diagnostic, Result, ns, remedy};
 use crate::read::Context;
 use crate::read::document::count_lines;
-use crate::read::repair::{excerpt, is_iri};
+use crate::read::repair::excerpt;
+use crate::syntax::iri::is_iri;
 
 /// Faults whose line is searched for, in each piece: the parser does not give it.
 const LOCATED_FAULTS: usize = 64;
@@ -40,7 +41,11 @@ impl<'a> Checker<'a> {
             let line = self.line_of(key);
             self.context.report("key-dropped", &excerpt(key), line, || {
                 Diagnostic::warning(format!("left out the key \"{}\", which the context does not define", excerpt(key)))
-                    .with_help("define it in @context, or pass --from json to read the file as plain records")
+                    .with_help(remedy!(
+                        "define it in @context, or pass ",
+                        option("from", "json"),
+                        " to read the file as plain records"
+                    ))
             });
             return Ok(None);
         }

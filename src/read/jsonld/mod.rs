@@ -18,10 +18,11 @@ use pieces::{Piece, Pieces};
 use strays::Aliases;
 
 use super::blank_nodes::BlankNodes;
-use super::repair::{excerpt, is_iri};
+use super::repair::excerpt;
 use super::turtle::bad_base;
 use super::{Context, Document, Input, ReadOptions, Sink};
-use crate::model::{Error, Log, Result, limits, panics};
+use crate::model::{Error, Log, Result, limits, panics, remedy};
+use crate::syntax::iri::is_iri;
 
 /// Stack for each level of nesting. oxjsonld recurses, with big frames where it is not optimised.
 const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 256 << 10 } else { 32 << 10 };
@@ -157,7 +158,7 @@ fn local_contexts(context: &Context<'_>) -> Result<Vec<(String, Vec<u8>)>> {
 
 fn missing_context(url: &str) -> Error {
     Error::syntax(format!("the JSON-LD context <{url}> is missing, and dcstore never fetches one"))
-        .with_help(format!("save it as a file, and pass --context '{url}=FILE'"))
+        .with_help(remedy!("save it as a file, and pass ", option("context", "'{url}=FILE'")))
 }
 
 fn syntax_error(cause: &JsonLdSyntaxError, piece: &Piece) -> Error {

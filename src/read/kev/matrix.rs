@@ -6,12 +6,11 @@ use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use percent_encoding::percent_decode_str;
 
 use super::authors::Authors;
-use crate::model::{Diagnostic, Error, Result, limits, ns};
-use crate::read::table::is_iri;
+use crate::model::{Diagnostic, Error, Result, limits, ns, remedy};
 use crate::read::{Context, RecordBuilder, Sink, Written};
+use crate::syntax::kev::DC_MATRIX;
+use crate::syntax::table::is_iri;
 use crate::vocab::Property;
-
-pub(crate) const DC_MATRIX: &str = "info:ofi/fmt:kev:mtx:dc";
 
 /// The keys of the Dublin Core matrix.
 #[rustfmt::skip]
@@ -170,7 +169,7 @@ impl<'a> Matrix<'a> {
             }
             self.context.report("kev-encoding-guessed", "", Some(line), || {
                 Diagnostic::warning("the % escapes of a KEV value are not UTF-8, so they were read as windows-1252")
-                    .with_help("pass --encoding if that is wrong")
+                    .with_help(remedy!("pass ", option("encoding"), " if that is wrong"))
             });
         }
         // Characters that were never escaped are already text.

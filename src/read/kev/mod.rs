@@ -5,7 +5,6 @@ mod matrix;
 
 use std::io::BufRead;
 
-pub(crate) use matrix::DC_MATRIX;
 pub(super) use matrix::Matrix;
 
 use super::{Context, Document, Sink};

@@ -178,7 +178,7 @@ impl Reader<'_, '_> {
             });
             return Ok(Cow::Borrowed(&property.iri));
         }
-        if super::repair::is_iri(&text) {
+        if crate::syntax::iri::is_iri(&text) {
             // What a name in a draft's namespace means depends on the root element.
             if name.space == Space::Rdf && *name.namespace.iri != *ns::RDF {
                 return Ok(Cow::Owned(NamedNode::new_unchecked(text)));

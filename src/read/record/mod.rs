@@ -11,9 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use subject::Subjects;
 
 use super::document::mebibytes;
-use super::repair::{at, escape, excerpt, is_iri};
+use super::repair::{at, excerpt};
 use super::{Context, Sink};
-use crate::model::{Description, Diagnostic, Error, Result, Statement, Value, limits, ns, spare};
+use crate::model::{Description, Diagnostic, Error, Result, Statement, Value, limits, ns, pool};
+use crate::syntax::iri::{escape, is_iri};
 use crate::vocab::{Property, Scheme, SchemeKind};
 
 /// Scheme tokens that are remembered. A file with more is not using them as schemes.
@@ -74,7 +75,7 @@ impl<'a> RecordBuilder<'a> {
         let context = self.context;
         let scheme = scheme.map(str::trim).filter(|token| !token.is_empty()).map(|token| self.scheme(token, line));
         let Some(scheme) = scheme.filter(|scheme| scheme.iri != xsd::STRING && scheme.iri != rdf::LANG_STRING) else {
-            return Ok(Some(Value::Literal(context.literal(spare::string(text), language, line))));
+            return Ok(Some(Value::Literal(context.literal(pool::string(text), language, line))));
         };
         if scheme.kind != SchemeKind::Vocabulary && language.is_some_and(|tag| !tag.trim().is_empty()) {
             context.report("language-unused", scheme.iri.as_str(), line, || {
@@ -82,14 +83,14 @@ impl<'a> RecordBuilder<'a> {
                 Diagnostic::note(format!("a value in the scheme {scheme} cannot have a language too, so it has none"))
             });
         }
-        let iri = || spare::iri(scheme.iri.as_str());
+        let iri = || pool::iri(scheme.iri.as_str());
         Ok(Some(match scheme.kind {
-            SchemeKind::Uri if is_iri(text) => Value::Iri(spare::iri(text)),
+            SchemeKind::Uri if is_iri(text) => Value::Iri(pool::iri(text)),
             SchemeKind::Uri if is_address(text) => Value::Iri(context.iri(text, line)?),
             SchemeKind::Uri | SchemeKind::Syntax => {
-                Value::Literal(Literal::new_typed_literal(spare::string(text), iri()))
+                Value::Literal(Literal::new_typed_literal(pool::string(text), iri()))
             }
-            SchemeKind::Vocabulary => Value::member_of(iri(), context.literal(spare::string(text), language, line)),
+            SchemeKind::Vocabulary => Value::member_of(iri(), context.literal(pool::string(text), language, line)),
         }))
     }
 
@@ -129,7 +130,7 @@ impl<'a> RecordBuilder<'a> {
             self.declared.insert(property.iri.clone());
             self.links.extend(property.coined_under.iter().map(|parent| (property.iri.clone(), parent.clone())));
         }
-        self.statements.push(Statement::new(spare::iri(property.iri.as_str()), value));
+        self.statements.push(Statement::new(pool::iri(property.iri.as_str()), value));
         Ok(())
     }
 
@@ -147,7 +148,7 @@ impl<'a> RecordBuilder<'a> {
         for (property, parent) in self.links.drain(..) {
             sink.refines(property.as_ref(), parent.as_ref())?;
         }
-        let statements = std::mem::replace(&mut self.statements, spare::statements());
+        let statements = std::mem::replace(&mut self.statements, pool::statements());
         self.bytes = 0;
         let subject = Some(self.subjects.of(&statements, name, line).into());
         sink.record(Description { subject, statements, graph: None, line })

@@ -6,9 +6,11 @@ use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::fingerprint::fingerprint;
-use crate::model::{Diagnostic, Statement, ns};
+use crate::model::{Diagnostic, Statement, ns, remedy};
 use crate::read::Context;
-use crate::read::repair::{escape, excerpt, is_iri};
+use crate::read::repair::excerpt;
+use crate::syntax::iri::escape;
+use crate::syntax::iri::is_iri;
 
 /// Names that are remembered in order to notice a repeat. Memory stays flat after that many.
 const REMEMBERED: usize = 1_500_000;
@@ -43,7 +45,7 @@ impl<'a> Subjects<'a> {
             self.context.report("id-repeated", "", line, || {
                 Diagnostic::warning(format!("an earlier record is named \"{}\" too, so the two are one", excerpt(name)))
                     .in_record(Some(iri.as_str()))
-                    .with_help("pass --id-from a property whose values differ, or leave it out")
+                    .with_help(remedy!("pass ", option("id-from"), " a property whose values differ, or leave it out"))
             });
         }
         iri
@@ -75,8 +77,13 @@ impl<'a> Subjects<'a> {
         self.context.report("name-not-iri", "", line, || {
             let message =
                 format!("the record's name \"{}\" is not an IRI, so it is <{}>", excerpt(name), excerpt(&iri));
-            if self.key.is_some() { Diagnostic::note(message) } else { Diagnostic::warning(message) }
-                .with_help("pass --base IRI to keep it apart from records of the same name from elsewhere")
+            if self.key.is_some() { Diagnostic::note(message) } else { Diagnostic::warning(message) }.with_help(
+                remedy!(
+                    "pass ",
+                    option("base", "IRI"),
+                    " to keep it apart from records of the same name from elsewhere"
+                ),
+            )
         });
         NamedNode::new_unchecked(iri)
     }

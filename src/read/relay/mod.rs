@@ -9,7 +9,7 @@ use oxrdf::{NamedNode, NamedNodeRef, QuadRef};
 use packing::Packed;
 
 use super::{Origin, Sink};
-use crate::model::{Description, Error, ErrorKind, Result, spare};
+use crate::model::{Description, Error, ErrorKind, Result, pool};
 
 /// About the bytes that are handed over at once: few enough to stay in the cache.
 const BATCH_BYTES: usize = 128 << 10;
@@ -107,7 +107,7 @@ impl Sink for Sender {
     fn record(&mut self, record: Description) -> Result<()> {
         let line = record.line;
         self.batch.packed.description(&record);
-        spare::keep(record);
+        pool::keep(record);
         self.push(Event::Record { line }, 0)
     }
 

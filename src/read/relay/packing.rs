@@ -3,7 +3,7 @@
 use oxrdf::vocab::xsd;
 use oxrdf::{BlankNodeRef, GraphNameRef, Literal, LiteralRef, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, TermRef};
 
-use crate::model::{Description, Statement, Value, spare};
+use crate::model::{Description, Statement, Value, pool};
 
 #[derive(Default)]
 pub(super) struct Packed {
@@ -119,13 +119,13 @@ impl<'p> Unpacking<'p> {
     }
 
     pub(super) fn record(&mut self, line: Option<u64>) -> Description {
-        Description { line, ..self.description(spare::statements()) }
+        Description { line, ..self.description(pool::statements()) }
     }
 
     fn description(&mut self, mut statements: Vec<Statement>) -> Description {
         let count = self.pieces.split_off_first().map_or(0, |(_, count)| *count);
         let (subject, graph) = (self.name().map(Into::into), self.name().map(Into::into));
-        statements.extend((0..count).map(|_| Statement { property: spare::iri(self.piece().1), value: self.value() }));
+        statements.extend((0..count).map(|_| Statement { property: pool::iri(self.piece().1), value: self.value() }));
         Description { subject, statements, graph, line: None }
     }
 
@@ -135,12 +135,12 @@ impl<'p> Unpacking<'p> {
             return Value::Node(Box::new(self.description(Vec::new())));
         }
         Value::Literal(match self.piece() {
-            (Piece::Plain, text) => Literal::new_simple_literal(spare::string(text)),
+            (Piece::Plain, text) => Literal::new_simple_literal(pool::string(text)),
             (Piece::Language, tag) => {
-                Literal::new_language_tagged_literal_unchecked(spare::string(self.piece().1), spare::string(tag))
+                Literal::new_language_tagged_literal_unchecked(pool::string(self.piece().1), pool::string(tag))
             }
-            (Piece::Datatype, iri) => Literal::new_typed_literal(spare::string(self.piece().1), spare::iri(iri)),
-            (_, iri) => return Value::Iri(spare::iri(iri)),
+            (Piece::Datatype, iri) => Literal::new_typed_literal(pool::string(self.piece().1), pool::iri(iri)),
+            (_, iri) => return Value::Iri(pool::iri(iri)),
         })
     }
 

@@ -3,7 +3,7 @@
 use crate::model::Diagnostic;
 use crate::read::Context;
 
-use super::row::column_letters;
+use crate::syntax::table::column_letters;
 
 /// A number in plain digits. Spreadsheets keep 15 of them; the rest is noise from binary arithmetic.
 pub(super) fn number(value: f64) -> String {

@@ -9,7 +9,8 @@ use std::io::{BufRead, Read};
 use memchr::{memchr, memchr2, memchr2_iter, memchr3};
 
 use super::row::{Header, IsHeader, Row, Sample};
-use crate::model::{Error, Result, limits};
+use crate::model::{Error, Result, limits, remedy};
+use crate::syntax::table::needs_guard;
 
 const CHUNK_BYTES: usize = 256 << 10;
 const USUAL_SEPARATORS: [u8; 4] = [b',', b'\t', b';', b'|'];
@@ -74,7 +75,11 @@ impl<R: Read> Window<R> {
             Err(error) if error.error_len().is_none() && !self.is_last => {
                 String::from_utf8_lossy(&self.partial[..error.valid_up_to()])
             }
-            Err(_) => return Err(Error::syntax("the text is not valid UTF-8").with_help("pass --encoding")),
+            Err(_) => {
+                return Err(
+                    Error::syntax("the text is not valid UTF-8").with_help(remedy!("pass ", option("encoding")))
+                );
+            }
         };
         self.text.push_str(&whole);
         let length = whole.len();
@@ -244,11 +249,6 @@ fn declared_separator(line: &str) -> Option<u8> {
     };
     let is_padding = padding.iter().all(|byte| *byte == separator || b"\" ,;\t".contains(byte));
     (key.eq_ignore_ascii_case("sep=") && separator.is_ascii() && separator != b'"' && is_padding).then_some(separator)
-}
-
-/// Whether a spreadsheet would take the cell for a formula, were it not for any apostrophes before it.
-pub(crate) fn needs_guard(cell: &str) -> bool {
-    cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@'])
 }
 
 fn without_guard(cell: &str) -> &str {

@@ -2,22 +2,21 @@
 
 mod cell;
 mod delimited;
-mod heading;
 mod ods;
 mod records;
 mod row;
 mod workbook;
 mod xlsx;
 
-pub(crate) use delimited::{line_breaks, needs_guard};
-pub(crate) use heading::{DATATYPE, Heading, ID, UNSPLIT, datatype_named, is_id, is_iri};
+pub(crate) use delimited::line_breaks;
 use records::Records;
-pub(crate) use records::{VALUE_SEPARATOR, heading_of, is_same_name, mapped, push_under};
-pub(crate) use row::{IsHeader, Row, column_letters};
+pub(crate) use records::{heading_of, is_same_name, mapped, push_under};
+pub(crate) use row::{IsHeader, Row};
 
 use super::{Context, Document, Sink};
-use crate::Format;
+use crate::format::Format;
 use crate::model::{Result, ns};
+use crate::syntax::table::Heading;
 
 pub(crate) fn read_csv(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
     read(document, Format::Csv, context, sink)

@@ -2,13 +2,10 @@
 
 use oxrdf::Literal;
 
-use super::heading::{Heading, is_id, is_iri};
-use super::row::{Row, Sample, column_letters};
-use crate::model::{Diagnostic, Error, Result, Value};
+use super::row::{Row, Sample};
+use crate::model::{Diagnostic, Error, Result, Value, remedy};
 use crate::read::{Context, RecordBuilder, Sink, Written};
-
-/// What separates the values in a cell unless the user says otherwise. It is DSpace's.
-pub(crate) const VALUE_SEPARATOR: &str = "||";
+use crate::syntax::table::{Heading, VALUE_SEPARATOR, column_letters, is_id, is_iri};
 
 /// Takes the rows of one table.
 pub(super) struct Records<'a, 's> {
@@ -58,7 +55,7 @@ pub(crate) fn heading_of(header: &str, context: &Context<'_>) -> Result<Option<H
     match mapped(header, context) {
         Some(target) if target.eq_ignore_ascii_case("none") => Ok(None),
         Some(target) if !is_id(target) => Heading::known(target, context.vocabulary).map(Some).ok_or_else(|| {
-            Error::usage(format!("--column: \"{target}\" is not a known property"))
+            Error::usage(format!("a column is mapped to \"{target}\", which is not a known property"))
                 .with_help("give a name such as dc:creator, a full IRI, id, or none")
         }),
         _ => Ok(Some(Heading::parse(header, context.vocabulary))),
@@ -92,7 +89,8 @@ pub(crate) fn push_under(builder: &mut RecordBuilder<'_>, heading: &Heading, wri
 impl<'a, 's> Records<'a, 's> {
     pub(super) fn new(context: &Context<'a>, sink: &'s mut dyn Sink) -> Result<Self> {
         if context.options.split.as_deref() == Some("") {
-            return Err(Error::usage("--split needs a separator").with_help("pass one, as in --split ';'"));
+            return Err(Error::usage("the separator of values is empty")
+                .with_help(remedy!("pass one, as in ", option("split", "';'"))));
         }
         let state = State::Sampling(Sample::default());
         Ok(Self {
@@ -139,9 +137,13 @@ impl<'a, 's> Records<'a, 's> {
         check_column_flags(header, &context)?;
         if found.is_none() {
             let headers = listed(header);
-            self.sink.no_dublin_core(&format!(
-                "no header has a Dublin Core name ({headers}); map one, as in --column 'Auteur=dc:creator'"
-            ));
+            self.sink.no_dublin_core(
+                &remedy!(
+                    "no header has a Dublin Core name ({headers}); map one, as in ",
+                    option("column", "'Auteur=dc:creator'")
+                )
+                .to_string(),
+            );
             return Ok(());
         }
         self.sink.no_records();
@@ -244,7 +246,7 @@ fn is_on_its_side(header: &Row, below: &[Row], context: &Context<'_>) -> bool {
 fn check_column_flags(header: &Row, context: &Context<'_>) -> Result<()> {
     let is_missing = |name: &&String| !header.filled().any(|cell| is_same_name(cell, name));
     match context.options.columns.iter().map(|(name, _)| name).find(is_missing) {
-        Some(name) => Err(Error::usage(format!("--column names \"{name}\", which is not a header"))
+        Some(name) => Err(Error::usage(format!("\"{name}\" is mapped to a property, but is not a header"))
             .at(header.number, None)
             .with_help(format!("the headers are {}", listed(header)))),
         None => Ok(()),

@@ -120,10 +120,3 @@ impl Sample {
         index + 1 < self.rows.len() && widths.next().is_some_and(|first| widths.all(|width| width == first))
     }
 }
-
-/// A column's letters, as a spreadsheet shows them: A for 0, AA for 26.
-pub(crate) fn column_letters(column: usize) -> String {
-    let mut letters = if column >= 26 { column_letters(column / 26 - 1) } else { String::new() };
-    letters.push(char::from(b'A' + (column % 26) as u8));
-    letters
-}

@@ -8,7 +8,7 @@ use zip::ZipArchive;
 
 use super::records::is_same_name;
 use super::row::{IsHeader, Row, Sample};
-use crate::model::{Diagnostic, Error, Log, Result, limits};
+use crate::model::{Diagnostic, Error, Log, Result, limits, remedy};
 use crate::read::{Context, Document};
 
 /// A zip file is read from its end, so it is copied first: to memory up to this size, else to a temporary file.
@@ -34,14 +34,14 @@ pub(super) fn read(
 ) -> Result<()> {
     let mut copy = SpooledTempFile::new(IN_MEMORY_BYTES);
     let packed = io::copy(&mut document.bytes(), &mut copy)?;
-    let allowance = limits::ARCHIVE_GRACE_BYTES.max(packed.saturating_mul(limits::ARCHIVE_RATIO));
+    let budget = limits::ARCHIVE_GRACE_BYTES.max(packed.saturating_mul(limits::ARCHIVE_RATIO));
     let mut package = BufReader::new(copy);
-    check_expansion(&mut package, allowance)?;
+    check_expansion(&mut package, budget)?;
     package.rewind()?;
     let mut workbook = open(package)?;
 
     // Shared strings and repeated cells expand a second time.
-    let mut left = allowance;
+    let mut left = budget;
     let mut spend = |row: &Row| {
         left = left.checked_sub(row.size() as u64).ok_or_else(|| expansion_error().at(row.number, None))?;
         Ok::<_, Error>(())
@@ -77,7 +77,7 @@ pub(super) fn read(
         context.report(if is_loss { "sheet-not-read" } else { "other-sheet" }, name(sheet), None, || {
             let message = format!("read the sheet \"{}\", but \"{}\" also holds data", name(chosen), name(sheet));
             let diagnostic = if is_loss { Diagnostic::warning(message) } else { Diagnostic::note(message) };
-            diagnostic.with_help("--sheet chooses a sheet, by name or number")
+            diagnostic.with_help(remedy!(option("sheet"), " chooses a sheet, by name or number"))
         });
     }
     workbook.scan(Some(chosen), context, &mut |_, row| spend(row).and_then(|()| each(row)).map(|()| true))?;
@@ -96,7 +96,7 @@ fn sheet_named(wanted: &str, names: &[String]) -> Result<usize> {
 
 /// Unpacks every part once and keeps nothing, since the sizes that a zip file declares may be false, and the XML
 /// parsers would hold a text of any length.
-fn check_expansion(package: &mut Package, mut allowance: u64) -> Result<()> {
+fn check_expansion(package: &mut Package, mut budget: u64) -> Result<()> {
     let mut archive = ZipArchive::new(package).map_err(damaged)?;
     let mut buffer = vec![0; 64 << 10];
     for index in 0..archive.len() {
@@ -111,7 +111,7 @@ fn check_expansion(package: &mut Package, mut allowance: u64) -> Result<()> {
         };
         let (mut size, mut since_tag) = (0, 0);
         while let length @ 1.. = part.read(&mut buffer).map_err(damaged)? {
-            allowance = allowance.checked_sub(length as u64).ok_or_else(expansion_error)?;
+            budget = budget.checked_sub(length as u64).ok_or_else(expansion_error)?;
             size += length;
             since_tag = memchr::memrchr(b'<', &buffer[..length]).map_or(since_tag + length, |at| length - at);
             if size > most {

@@ -5,10 +5,11 @@ use std::borrow::Cow;
 use calamine::{DataRef, ExcelDateTime, Reader, Xlsx, XlsxError};
 
 use super::cell::{self, Shown};
-use super::row::{Row, column_letters};
+use super::row::Row;
 use super::workbook::{Package, Visit, Workbook, damaged, height_error};
 use crate::model::{Diagnostic, Error, Result, limits};
 use crate::read::Context;
+use crate::syntax::table::column_letters;
 
 /// The serial number of the day after 9999-12-31.
 const END_OF_DATES: f64 = 2_958_466.0;

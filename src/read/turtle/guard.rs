@@ -13,7 +13,7 @@ use crate::model::{Error, Result, limits};
 use crate::read::Context;
 use crate::read::document::mebibytes;
 use crate::read::ntriples::{language_length, unescape_iri};
-use crate::read::repair::is_iri;
+use crate::syntax::iri::is_iri;
 
 pub(super) struct Guard<'a> {
     context: &'a Context<'a>,

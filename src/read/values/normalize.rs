@@ -5,7 +5,7 @@ use oxrdf::{Literal, LiteralRef, NamedNode, NamedNodeRef};
 use rustc_hash::FxHashMap;
 
 use super::Site;
-use crate::model::{Diagnostic, Value, ns};
+use crate::model::{Diagnostic, Value, ns, remedy};
 use crate::read::Context;
 use crate::scheme::{Interval, Syntax, Unread, dcmi_type, quoted, read_prose, standard_tag};
 use crate::vocab::Links;
@@ -146,8 +146,12 @@ impl<'a> Normalizer<'a> {
             Ok(normal) if is_w3cdtf(&normal) => return Some(normal),
             Ok(_) if keeps_its_scheme => return None,
             Ok(_) | Err(Unread::NoDate) => return self.leave(Element::Date, text, site),
-            Err(Unread::Ambiguous(readings)) => (readings, "pass --date-order dmy or --date-order mdy"),
-            Err(Unread::OutOfOrder) => ("is not in the order of --date-order".into(), "the date is kept as written"),
+            Err(Unread::Ambiguous(readings)) => {
+                (readings, remedy!("pass ", option("date-order", "dmy"), " or ", option("date-order", "mdy")))
+            }
+            Err(Unread::OutOfOrder) => {
+                ("is not in the order of day and month that was given".into(), remedy!("the date is kept as written"))
+            }
         };
         self.report("ambiguous-date", Element::Date, site, || {
             Diagnostic::warning(format!("the date {} {fault}", quoted(text))).with_help(help)

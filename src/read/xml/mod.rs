@@ -16,7 +16,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use names::Names;
-pub(crate) use names::{Name, Namespace, Space, SpareNames, is_ncname};
+pub(crate) use names::{Name, NameCache, Namespace, Space, is_ncname};
 use references::Entities;
 use window::Window;
 
@@ -81,7 +81,7 @@ impl<'a> Parser<'a> {
     pub(crate) fn new(text: Box<dyn BufRead + 'a>, context: &Context<'a>, line: u64) -> Self {
         Self {
             window: Window::new(text, context, line),
-            names: context.xml_names.and_then(|spare| spare.0.take()).unwrap_or_else(Names::new),
+            names: context.xml_names.and_then(|cache| cache.0.take()).unwrap_or_else(Names::new),
             entities: Entities::default(),
             open: Vec::with_capacity(8),
             attributes: Vec::new(),
@@ -291,10 +291,10 @@ impl<'a> Parser<'a> {
 
 impl Drop for Parser<'_> {
     fn drop(&mut self) {
-        if let Some(spare) = self.window.held.context.xml_names {
+        if let Some(cache) = self.window.held.context.xml_names {
             self.names.leave(0);
             self.names.earlier_tags += self.tags;
-            spare.0.set(Some(std::mem::replace(&mut self.names, Names::new())));
+            cache.0.set(Some(std::mem::replace(&mut self.names, Names::new())));
         }
     }
 }

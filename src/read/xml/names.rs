@@ -133,7 +133,7 @@ pub(super) struct Names {
 
 /// The names of the last document, for the next: in a small file, resolving them costs as much as the rest.
 #[derive(Default)]
-pub(crate) struct SpareNames(pub(super) Cell<Option<Names>>);
+pub(crate) struct NameCache(pub(super) Cell<Option<Names>>);
 
 impl Name {
     pub(crate) fn local(&self) -> &str {

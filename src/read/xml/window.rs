@@ -5,7 +5,7 @@
 use std::cell::Cell;
 use std::io::BufRead;
 
-use crate::model::{Diagnostic, Error, Result, limits};
+use crate::model::{Diagnostic, Error, Result, limits, remedy};
 use crate::read::Context;
 
 const CHUNK_BYTES: usize = 64 << 10;
@@ -179,7 +179,8 @@ impl Held<'_> {
     }
 
     fn not_utf8(&self) -> Error {
-        self.error(self.text.len(), "the text is not valid UTF-8").with_help("name its encoding with --encoding")
+        self.error(self.text.len(), "the text is not valid UTF-8")
+            .with_help(remedy!("name its encoding with ", option("encoding")))
     }
 
     fn append(&mut self, mut chunk: &str) {

@@ -6,6 +6,7 @@
 mod calendar;
 mod date;
 mod interval;
+mod literal;
 mod notation;
 mod parse;
 mod prose;
@@ -13,6 +14,7 @@ mod prose;
 pub use date::Date;
 pub(crate) use date::Instant;
 pub use interval::Interval;
+pub(crate) use literal::{time_of, year_of};
 pub(crate) use notation::Standard;
 pub use prose::DateOrder;
 pub(crate) use prose::{Unread, read_prose};

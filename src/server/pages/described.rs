@@ -8,9 +8,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::shown::resource_name;
 use crate::model::{Log, Statement, Value, ns};
 use crate::reason::{Facts, Reasoner};
-use crate::sparql::StoredNodes;
 use crate::store::Reader;
 use crate::store::id::Id;
+use crate::view::StoredNodes;
 
 /// Statements of one resource that a page looks at.
 pub(super) const STATEMENTS: usize = 2000;
@@ -104,7 +104,7 @@ impl Described {
 
     /// The earliest date, as it is written: the later ones are mostly those of the repository's own work.
     pub(super) fn date(&self) -> Option<&str> {
-        let rank = |date: &&str| (crate::sparql::year_of(&Literal::from(*date)).unwrap_or(i64::MAX), date.len());
+        let rank = |date: &&str| (crate::scheme::year_of(&Literal::from(*date)).unwrap_or(i64::MAX), date.len());
         self.values("date").min_by_key(rank)
     }
 

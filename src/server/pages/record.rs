@@ -14,20 +14,20 @@ use rustc_hash::FxHashSet;
 use super::described::{Described, Describer, STATEMENTS};
 use super::shown::{Shown, described, resource_name, shortened};
 use super::{Frame, render, show};
-use crate::Format;
-use crate::convert::Emitter;
-use crate::embedded::Walk;
+use crate::format::Format;
+use crate::model::DEFAULT_GRAPH;
 use crate::model::{Error, ErrorKind, Result, grouped, ns};
 use crate::reason::{View, ViewOptions};
+use crate::search::Facet;
 use crate::server::Site;
-use crate::server::catalogue::Facet;
 use crate::server::failure::{Failure, Reply};
 use crate::server::negotiate::Accept;
 use crate::server::request::{Parameters, address};
 use crate::server::work::Job;
-use crate::sparql::DEFAULT_GRAPH;
 use crate::store::Reader;
 use crate::store::id::{self, Id, NONE};
+use crate::view::Emitter;
+use crate::view::Walk;
 use crate::write::{self, Destination, WriteOptions};
 
 /// Levels of blank nodes that are shown in place. Deeper ones are links.
@@ -87,12 +87,12 @@ fn find(reader: &Reader<'_>, name: &str) -> Result<Id> {
 async fn download(site: Arc<Site>, parameters: Parameters, accept: Accept) -> Reply {
     let (media_type, format) = accept.graph(&parameters)?;
     let view = ViewOptions { view: parameters.parsed("view")?, ..ViewOptions::default() };
-    site.stream(move |job, outlet| {
+    site.stream(move |job, writer| {
         let (name, options) = (name(&parameters)?, WriteOptions { format, ..WriteOptions::default() });
-        outlet.set_type(media_type);
+        writer.set_type(media_type);
         let file = HeaderValue::try_from(format!("attachment; filename=\"record.{}\"", format.extension()));
-        outlet.headers.extend(file.map(|file| (header::CONTENT_DISPOSITION, file)));
-        Ok(job.read(|reader| export(job, reader, find(reader, name)?, (&options, &view), outlet))?)
+        writer.headers.extend(file.map(|file| (header::CONTENT_DISPOSITION, file)));
+        Ok(job.read(|reader| export(job, reader, find(reader, name)?, (&options, &view), writer))?)
     })
     .await
 }

@@ -11,8 +11,8 @@ use super::described::{Described, Describer};
 use super::shown::{capitalized, record_address, shortened};
 use super::{Frame, render, show};
 use crate::model::{Error, Result, grouped};
+use crate::search::{Facet, Found, Index, marked, words_of};
 use crate::server::Site;
-use crate::server::catalogue::{Catalogue, Facet, Found, marked, words_of};
 use crate::server::failure::{Failure, Reply};
 use crate::server::request::{Parameters, address};
 use crate::server::work::Job;
@@ -91,14 +91,13 @@ fn search(job: &Job, parameters: &Parameters) -> Reply {
     let (search, site) = (Search::of(parameters)?, &job.site);
     let most = site.settings.limits.search_bytes;
     // The index is finished even if this client leaves, or a large store would never get one.
-    let make =
-        |reader: &Reader<'_>| Catalogue::of(reader, &job.reasoner(reader)?, most, &|| site.workers.is_stopping());
-    let page = site.catalogue.with(job, make, |reader, catalogue| {
-        let catalogue = catalogue.as_ref().ok_or_else(|| {
+    let make = |reader: &Reader<'_>| Index::of(reader, &job.reasoner(reader)?, most, &|| site.workers.is_stopping());
+    let page = site.index.with(job, make, |reader, index| {
+        let index = index.as_ref().ok_or_else(|| {
             Error::limit("the memory that the search index needs", format_args!("{} MiB", most >> 20))
                 .with_help("start the server with a larger --search-memory; queries and records work without it")
         })?;
-        search.run(job, &Describer::new(&reader.again(), &job.reasoner(reader)?), catalogue)
+        search.run(job, &Describer::new(&reader.again(), &job.reasoner(reader)?), index)
     })?;
     render(&page)
 }
@@ -136,20 +135,20 @@ impl<'p> Search<'p> {
         Link { label, address: other.address(), count, is_chosen }
     }
 
-    fn run(&self, job: &Job, describer: &Describer<'_>, catalogue: &Catalogue) -> Result<Page<'_>> {
-        let found = catalogue.find(&self.words, &self.chosen, &|| job.check())?;
+    fn run(&self, job: &Job, describer: &Describer<'_>, index: &Index) -> Result<Page<'_>> {
+        let found = index.find(&self.words, &self.chosen, &|| job.check())?;
         let count = found.count();
         let pages = count.div_ceil(PAGE);
         let turn = |page| (1..=pages).contains(&page).then(|| Self { page, ..self.clone() }.address());
         let chosen = |&(facet, key): &(Facet, &str)| {
-            let label = format!("{}: {}", capitalized(facet.name()), catalogue.label(facet, key).unwrap_or(key));
+            let label = format!("{}: {}", capitalized(facet.name()), index.label(facet, key).unwrap_or(key));
             self.toggle(facet, key, label, count)
         };
         let records = found.records((self.page - 1).saturating_mul(PAGE), PAGE);
         Ok(Page {
             frame: Frame::new(&job.site, "Search"),
             search: self,
-            is_empty: catalogue.len() == 0,
+            is_empty: index.len() == 0,
             count,
             chosen: self.chosen.iter().map(chosen).collect(),
             facets: Facet::ALL.into_iter().filter_map(|facet| self.panel(facet, &found)).collect(),

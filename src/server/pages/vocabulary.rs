@@ -9,11 +9,11 @@ use axum::response::Response;
 
 use super::{Frame, render, show};
 use crate::model::grouped;
+use crate::registry::{Branch, Entry, Kind, Registry, TreeOptions};
 use crate::server::Site;
 use crate::server::failure::Reply;
 use crate::server::request::{Parameters, address};
 use crate::server::work::Job;
-use crate::vocab::registry::{Branch, Entry, Kind, Registry, TreeOptions};
 
 /// Levels that are indented. Deeper branches stay at the last of them.
 const DEEPEST: usize = 12;

@@ -68,13 +68,13 @@ pub(super) fn guard(text: &str) -> Result<Cow<'_, str>> {
         follows_operand: false,
         parts: 0,
     };
-    let mut allowance = limits::QUERY_REREAD_BYTES.saturating_add(text.len().saturating_mul(16));
+    let mut budget = limits::QUERY_REREAD_BYTES.saturating_add(text.len().saturating_mul(16));
     while let Some(&byte) = text.as_bytes().get(guard.position) {
         let start = guard.position;
         guard.position += 1;
         let read = guard.token(byte, start).and_then(|()| {
             let cost = (guard.position - start).saturating_mul(guard.level.readings - 1);
-            allowance = allowance.checked_sub(cost).ok_or_else(|| {
+            budget = budget.checked_sub(cost).ok_or_else(|| {
                 Error::limit("the nesting of ! and GROUP_CONCAT in SPARQL", "about 12 levels")
                     .with_help("give the inner parts names with BIND, or write NOT EXISTS for !EXISTS")
             })?;

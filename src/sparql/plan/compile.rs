@@ -9,11 +9,11 @@ use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, Gra
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 use super::scope::{self, Variables};
-use super::{Aggregate, Aggregated, Apart, Place, Step, Steps, warn_if_no_source};
+use super::{Aggregate, Aggregated, Place, Step, Steps, Subplan, warn_if_no_source};
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result};
+use crate::sparql::dataset::Dataset;
 use crate::sparql::expression::{self, Expr};
 use crate::sparql::rows::{Row, Slot, Table};
-use crate::sparql::view::Dataset;
 use crate::store::id::{Id, NONE};
 use crate::vocab::Vocabulary;
 
@@ -69,7 +69,7 @@ impl<'t> Pipeline<'t> {
         Self { certain: self.certain.clone(), outer: self.certain.clone(), rows: self.rows, ..Self::default() }
     }
 
-    fn apart(&self) -> Self {
+    fn subplan(&self) -> Self {
         Self { certain: self.outer.clone(), outer: self.outer.clone(), rows: 1.0, ..Self::default() }
     }
 }
@@ -90,7 +90,7 @@ impl<'c, 't> Compiler<'c, 't> {
 
     pub(crate) fn compile(&mut self, pattern: &GraphPattern, in_order: bool) -> Result<Steps<'t>> {
         self.sorted_by = in_order.then(Slots::new);
-        let mut pipeline = Pipeline { outer: (0..self.given.len()).collect(), ..Pipeline::default() }.apart();
+        let mut pipeline = Pipeline { outer: (0..self.given.len()).collect(), ..Pipeline::default() }.subplan();
         self.pattern(pattern, &mut pipeline)?;
         self.check_variables();
         Ok(pipeline.steps)
@@ -141,8 +141,8 @@ impl<'c, 't> Compiler<'c, 't> {
         if self.must_be_apart(pattern, pipeline) {
             let certain = self.slots(scope::certain(pattern));
             let maybe = self.slots(scope::in_scope(pattern));
-            let apart = self.apart(pattern, &certain & &pipeline.certain, &maybe, pipeline)?;
-            pipeline.push(Step::Apart(apart), certain, maybe);
+            let subplan = self.subplan(pattern, &certain & &pipeline.certain, &maybe, pipeline)?;
+            pipeline.push(Step::Subplan(subplan), certain, maybe);
             return Ok(());
         }
         match pattern {
@@ -175,8 +175,8 @@ impl<'c, 't> Compiler<'c, 't> {
                 self.pattern(left, pipeline)?;
                 let shared = self.slots(&scope::in_scope(left) & &scope::in_scope(right));
                 let keys = self.slots(&scope::certain(left) & &scope::certain(right));
-                let apart = self.with_order(None, |this| this.apart(right, keys, &shared, pipeline))?;
-                pipeline.push(Step::Minus(apart), None, Slots::new());
+                let subplan = self.with_order(None, |this| this.subplan(right, keys, &shared, pipeline))?;
+                pipeline.push(Step::Minus(subplan), None, Slots::new());
             }
             GraphPattern::Union { .. } => self.union(pattern, pipeline)?,
             GraphPattern::Graph { name, inner } => self.graph(name, inner, pipeline)?,
@@ -219,18 +219,18 @@ impl<'c, 't> Compiler<'c, 't> {
         !self.slots(&read - &scope::certain(first)).is_disjoint(&pipeline.maybe)
     }
 
-    fn apart(
+    fn subplan(
         &mut self,
         pattern: &GraphPattern,
         keys: Slots,
         all: &Slots,
         pipeline: &Pipeline<'t>,
-    ) -> Result<Apart<'t>> {
-        let (mut apart, mut read) = (pipeline.apart(), Variables::default());
-        self.pattern(pattern, &mut apart)?;
+    ) -> Result<Subplan<'t>> {
+        let (mut subplan, mut read) = (pipeline.subplan(), Variables::default());
+        self.pattern(pattern, &mut subplan)?;
         scope::variables_of(pattern, false, &mut read);
-        Ok(Apart {
-            steps: apart.steps,
+        Ok(Subplan {
+            steps: subplan.steps,
             slots: keys.iter().chain(all.difference(&keys)).copied().collect(),
             keys: keys.len(),
             graph: self.graph,

@@ -51,8 +51,8 @@ impl Plan<'_, '_, '_> {
                     self.expression(depth, &format!("bind {} from", self.names(&[*slot])), value)
                 }
                 Step::Values { slots, .. } => self.line(depth, format!("take values for {}", self.names(slots))),
-                Step::Apart(apart) => self.block(depth, "join with a table of", &apart.steps),
-                Step::Minus(apart) => self.block(depth, "leave out what agrees with", &apart.steps),
+                Step::Subplan(subplan) => self.block(depth, "join with a table of", &subplan.steps),
+                Step::Minus(subplan) => self.block(depth, "leave out what agrees with", &subplan.steps),
                 Step::Optional(steps) => self.block(depth, "optionally", steps),
                 Step::Lateral(steps) => self.block(depth, "for each row", steps),
                 Step::Union(branches) => {

@@ -6,22 +6,22 @@
 mod compile;
 mod explain;
 mod join;
+mod lints;
 mod scope;
-mod slips;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
 pub(super) use compile::Compiler;
 pub(super) use explain::explain;
+pub(super) use lints::{warn_if_no_source, warn_if_undefined};
 pub(crate) use scope::operands;
 pub(super) use scope::variables_of;
-pub(super) use slips::{warn_if_no_source, warn_if_undefined};
 use spargebra::algebra::AggregateFunction;
 
+use super::dataset::Cursor;
 use super::expression::Expr;
 use super::rows::{Pairs, Row, Slot, Table};
-use super::view::Cursor;
 use crate::store::id::Id;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,8 +66,8 @@ pub(super) enum Step<'t> {
         keys: usize,
         table: Table,
     },
-    Apart(Apart<'t>),
-    Minus(Apart<'t>),
+    Subplan(Subplan<'t>),
+    Minus(Subplan<'t>),
     Optional(Steps<'t>),
     Lateral(Steps<'t>),
     Union(Vec<Steps<'t>>),
@@ -122,7 +122,7 @@ pub(super) enum Path {
 }
 
 /// A subpattern that is evaluated by itself.
-pub(super) struct Apart<'t> {
+pub(super) struct Subplan<'t> {
     pub steps: Steps<'t>,
     /// The first `keys` of the slots are bound on both sides.
     pub slots: Vec<Slot>,

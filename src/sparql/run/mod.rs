@@ -1,6 +1,6 @@
 //! Runs a plan. Each step calls the next for every row that it gives, so nothing is held that need not be.
 
-mod allowance;
+mod budget;
 mod group;
 mod order;
 mod path;
@@ -10,14 +10,14 @@ use std::rc::Rc;
 use std::sync::atomic::Ordering;
 use std::time::Instant;
 
-pub(crate) use allowance::Allowance;
-use allowance::{Lease, row_bytes};
+pub(crate) use budget::Budget;
+use budget::{Lease, row_bytes};
 use oxiri::Iri;
 use spareval::QueryEvaluator;
 
-use super::plan::{Apart, Place, Step, Triple};
+use super::dataset::{Dataset, Graphs, VOCABULARY};
+use super::plan::{Place, Step, Subplan, Triple};
 use super::rows::{Pairs, Row, RowSet, Slot, Table};
-use super::view::{Dataset, Graphs, VOCABULARY};
 use super::{Flow, Stop};
 use crate::model::{Error, ErrorKind, Result};
 use crate::store::id::{Id, NONE};
@@ -36,7 +36,7 @@ pub(super) struct Run<'r, 't> {
     /// Sorted. `None` is every graph.
     default_graphs: Option<Vec<Id>>,
     named_graphs: Option<Vec<Id>>,
-    allowance: &'r Allowance,
+    budget: &'r Budget,
     started: Instant,
     ticks: Cell<u32>,
     held: Cell<usize>,
@@ -48,7 +48,7 @@ impl<'r, 't> Run<'r, 't> {
         dataset: &'r Dataset<'t>,
         [default_graphs, named_graphs]: [Option<Vec<Id>>; 2],
         base: Option<&'r Iri<String>>,
-        allowance: &'r Allowance,
+        budget: &'r Budget,
     ) -> Self {
         Self {
             dataset,
@@ -57,7 +57,7 @@ impl<'r, 't> Run<'r, 't> {
             now: OnceCell::new(),
             default_graphs,
             named_graphs,
-            allowance,
+            budget,
             started: Instant::now(),
             ticks: Cell::new(0),
             held: Cell::new(0),
@@ -98,7 +98,7 @@ impl<'r, 't> Run<'r, 't> {
 
     #[cold]
     pub(super) fn check(&self) -> Flow {
-        let Allowance { time, bytes, cancel } = self.allowance;
+        let Budget { time, bytes, cancel } = self.budget;
         let most = bytes.unwrap_or(MOST_BYTES);
         let error = match time {
             _ if self.failure.borrow().is_some() => return Err(Stop),
@@ -185,9 +185,11 @@ impl<'r, 't> Run<'r, 't> {
                 row.with([(*slot, value)], out)
             }
             Step::Values { slots, keys, table } => self.join(table, slots, *keys, row, out),
-            Step::Apart(apart) => self.join(&*self.solve_apart(apart, row)?, &apart.slots, apart.keys, row, out),
-            Step::Minus(apart) => {
-                let (table, (keys, rest)) = (self.solve_apart(apart, row)?, apart.slots.split_at(apart.keys));
+            Step::Subplan(subplan) => {
+                self.join(&*self.solve_apart(subplan, row)?, &subplan.slots, subplan.keys, row, out)
+            }
+            Step::Minus(subplan) => {
+                let (table, (keys, rest)) = (self.solve_apart(subplan, row)?, subplan.slots.split_at(subplan.keys));
                 let agrees = |ids: &[Id]| {
                     let mut shared =
                         rest.iter().map(|slot| row.ids[*slot]).zip(ids).filter(|(a, b)| *a != NONE && **b != NONE);
@@ -257,7 +259,7 @@ impl<'r, 't> Run<'r, 't> {
         let graphs = self.graphs(graph.as_ref());
         if triple.table.get().is_none() && triple.table_after.is_some_and(|work| cursor.work > work) {
             let all = [NONE, property, if value_slot.is_some() { NONE } else { value }];
-            let spare = self.allowance.bytes.map_or(1 << 30, |bytes| bytes.saturating_sub(self.held.get()) / 4);
+            let spare = self.budget.bytes.map_or(1 << 30, |bytes| bytes.saturating_sub(self.held.get()) / 4);
             let mut table = (self.dataset.count(all[1], all[2]) * 56.0 < spare as f64).then(Vec::new);
             if let Some(table) = &mut table {
                 self.dataset.matches(&mut cursor, all, graphs, triple.in_order, &mut |[subject, _, value, _]| {
@@ -302,26 +304,26 @@ impl<'r, 't> Run<'r, 't> {
         })
     }
 
-    fn solve_apart(&self, apart: &Apart<'t>, row: &Row) -> Result<Rc<Table>, Stop> {
-        let is_hidden = |slot: &Slot| Some(*slot) != apart.graph && row.trail[row.outer..].contains(slot);
-        let inputs = apart.inputs.iter().map(|slot| if is_hidden(slot) { NONE } else { row.ids[*slot] });
+    fn solve_apart(&self, subplan: &Subplan<'t>, row: &Row) -> Result<Rc<Table>, Stop> {
+        let is_hidden = |slot: &Slot| Some(*slot) != subplan.graph && row.trail[row.outer..].contains(slot);
+        let inputs = subplan.inputs.iter().map(|slot| if is_hidden(slot) { NONE } else { row.ids[*slot] });
         if let Some((_, table)) =
-            apart.solved.borrow().as_ref().filter(|(known, _)| inputs.clone().eq(known.iter().copied()))
+            subplan.solved.borrow().as_ref().filter(|(known, _)| inputs.clone().eq(known.iter().copied()))
         {
             return Ok(table.clone());
         }
         let mut alone = row.clone();
         alone.undo(row.outer);
-        apart.graph.into_iter().for_each(|slot| alone.ids[slot] = row.ids[slot]);
-        let (mut table, lease) = (Table::new(apart.keys, apart.slots.len()), self.lease());
-        self.steps(&apart.steps, &mut alone, &mut |row| {
-            table.push(&values(row, &apart.slots));
-            lease.hold(apart.slots.len());
+        subplan.graph.into_iter().for_each(|slot| alone.ids[slot] = row.ids[slot]);
+        let (mut table, lease) = (Table::new(subplan.keys, subplan.slots.len()), self.lease());
+        self.steps(&subplan.steps, &mut alone, &mut |row| {
+            table.push(&values(row, &subplan.slots));
+            lease.hold(subplan.slots.len());
             Ok(())
         })?;
         let table = Rc::new(table);
         // A later table takes the place of the first.
-        if apart.solved.replace(Some((inputs.collect(), table.clone()))).is_none() {
+        if subplan.solved.replace(Some((inputs.collect(), table.clone()))).is_none() {
             lease.keep();
         }
         Ok(table)

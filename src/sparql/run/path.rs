@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::{Lease, Out, Run};
+use crate::sparql::dataset::Graphs;
 use crate::sparql::plan::{Path, Place};
 use crate::sparql::rows::Row;
-use crate::sparql::view::Graphs;
 use crate::sparql::{Flow, Stop};
 use crate::store::id::{Id, NONE};
 

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use self::page::Pages;
 use super::{Context, Destination, Writer};
-use crate::model::{Description, Error, Result};
+use crate::model::{Description, Error, Result, remedy};
 
 /// Bytes of a file's name that come from the record's.
 const STEM_BYTES: usize = 80;
@@ -35,8 +35,13 @@ impl Writer for Html<'_> {
         match self.destination {
             Destination::Folder(folder) => save(&self.page, folder, record.iri(), self.count),
             Destination::Stream(_) if self.count == 1 => Ok(()),
-            Destination::Stream(_) => Err(Error::usage("an html page holds one record, and there are more")
-                .with_help("pass -o FOLDER/ for one page a record, or --to coins for many records in one page")),
+            Destination::Stream(_) => {
+                Err(Error::usage("an html page holds one record, and there are more").with_help(remedy!(
+                    "pass -o FOLDER/ for one page a record, or ",
+                    option("to", "coins"),
+                    " for many records in one page"
+                )))
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Description, Flat, Statement, ns};
-use crate::read::html::has_qualifiers;
+use crate::syntax::html::has_qualifiers;
 use crate::vocab::Vocabulary;
 use crate::write::Context;
 use crate::write::flat::{Fitter, Mark};

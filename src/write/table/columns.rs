@@ -8,7 +8,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Description, Error, Result, Statement, limits, ns};
-use crate::read::table::{DATATYPE, Heading, ID, UNSPLIT, VALUE_SEPARATOR, is_id};
+use crate::syntax::table::{DATATYPE, Heading, ID, UNSPLIT, VALUE_SEPARATOR, is_id};
 use crate::vocab::Vocabulary;
 use crate::write::Context;
 use crate::write::flat::{Fitter, Mark, URI, trimmed};

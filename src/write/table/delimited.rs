@@ -6,7 +6,7 @@ use csv::{QuoteStyle, WriterBuilder};
 
 use super::spool::Rows;
 use crate::model::Result;
-use crate::read::table::needs_guard;
+use crate::syntax::table::needs_guard;
 
 pub(super) fn write(rows: Rows, separator: u8, out: &mut dyn Write) -> Result<()> {
     // Without the mark, Excel reads UTF-8 as a legacy code page. ASCII is the same in both, and scripts prefer none.

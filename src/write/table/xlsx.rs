@@ -12,7 +12,7 @@ use zip::write::SimpleFileOptions;
 
 use super::spool::Rows;
 use crate::model::Result;
-use crate::read::table::column_letters;
+use crate::syntax::table::column_letters;
 
 /// The UTF-16 units that Excel holds in a cell.
 pub(super) const CELL_UNITS: usize = 32_767;

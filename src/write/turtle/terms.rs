@@ -17,12 +17,12 @@ const NAMES_KEPT: usize = 4096;
 pub(super) struct Terms {
     pub prefixes: Prefixes,
     names: FxHashMap<Box<str>, Box<str>>,
-    spare: Vec<Block>,
+    pool: Vec<Block>,
 }
 
 impl Terms {
     pub(super) fn new() -> Self {
-        Self { prefixes: Prefixes::new(), names: FxHashMap::default(), spare: Vec::new() }
+        Self { prefixes: Prefixes::new(), names: FxHashMap::default(), pool: Vec::new() }
     }
 
     pub(super) fn suggest(&mut self, prefix: &str, namespace: &str) {
@@ -110,7 +110,7 @@ impl Terms {
         } else if let Some(members) = shape::list_members(node) {
             self.list(out, &members, indent, later);
         } else {
-            let mut block = self.spare.pop().unwrap_or_default();
+            let mut block = self.pool.pop().unwrap_or_default();
             self.rows(&mut block, &node.statements, indent + INDENT, later);
             if block.fits_a_line() {
                 out.push_str("[ ");
@@ -124,7 +124,7 @@ impl Terms {
                 out.push(']');
             }
             block.clear();
-            self.spare.push(block);
+            self.pool.push(block);
         }
     }
 

@@ -1,0 +1,146 @@
+//! What a store must do, wherever its statements lie; and the two kinds of store that do it.
+
+pub(crate) mod embedded;
+mod loader;
+pub(crate) mod remote;
+mod temporary;
+
+use std::borrow::Cow;
+use std::time::SystemTime;
+
+pub(crate) use loader::{Loader, link_not_followed, merged_elsewhere};
+use oxrdf::NamedNode;
+use spargebra::{Query, Update};
+pub(crate) use temporary::TemporaryStore;
+
+use crate::model::{Log, Result, source_name};
+use crate::read::Sink;
+use crate::reason::{Reasoner, ViewOptions};
+use crate::sparql::{Answers, QueryOptions, Updated};
+use crate::view::{Context, Emitter};
+use crate::vocab::Setting;
+
+/// Reads what is to be loaded into a sink. It may give a note, which is kept with the source if the load succeeds.
+pub(crate) type Producer<'f> = Box<dyn FnOnce(&mut dyn Sink) -> Result<Option<String>> + Send + 'f>;
+
+/// Which graphs the statements go to.
+#[derive(Clone, Debug)]
+pub(crate) enum Target {
+    /// Each file is a source, and so is each named graph in it.
+    ByFile,
+    /// All in this source.
+    In(NamedNode),
+    /// Just as the input has them.
+    AsWritten,
+}
+
+/// What becomes of the statements that a source already has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    Replace,
+    /// Only those about the resources that the input describes are replaced.
+    Merge,
+    Add,
+}
+
+/// What a load did.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// The sources that it wrote to.
+    pub sources: u64,
+    /// The records that it read.
+    pub records: u64,
+    /// The distinct statements that it read.
+    pub statements: u64,
+    /// The stored records that OAI-PMH deletions removed.
+    pub deleted: u64,
+}
+
+/// A named graph: one loaded file, one harvested repository, or whatever was loaded under one name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Source {
+    /// The name of its graph.
+    pub iri: NamedNode,
+    /// Its resources that have Dublin Core statements.
+    pub records: u64,
+    /// Its statements.
+    pub statements: u64,
+    /// When it was last written to, where that is known.
+    pub written: Option<SystemTime>,
+}
+
+impl Source {
+    /// The name that it was given, or else its IRI.
+    pub fn name(&self) -> Cow<'_, str> {
+        source_name(self.iri.as_str())
+    }
+}
+
+/// A part of a store. `None` does not narrow it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    pub sources: Option<Vec<NamedNode>>,
+    pub records: Option<Vec<NamedNode>>,
+    /// A `SELECT` query for `?record`, on the selected sources: in the simple view if that is the one written, and
+    /// otherwise in the inferred view.
+    pub query: Option<String>,
+}
+
+/// Each change is whole or not at all.
+pub(crate) trait Backend: Send + Sync {
+    fn settings(&self) -> Result<Vec<(String, Setting)>>;
+
+    /// `None` puts a built-in module back as it comes, and removes a user's.
+    fn set_module(&self, name: &str, setting: Option<Setting>) -> Result<()>;
+
+    /// Rebuilds the views that are stored and out of date. Returns for how many sources.
+    fn refresh(&self, _log: &Log) -> Result<u64> {
+        Ok(0)
+    }
+
+    /// Each stated property, with the number of its statements.
+    fn property_counts(&self) -> Result<Vec<(String, u64)>>;
+
+    /// A reasoner that knows the schema statements of the data too.
+    fn reasoner(&self, context: Context<'_>) -> Result<Reasoner>;
+
+    fn load(
+        &self,
+        producer: Producer<'_>,
+        target: Target,
+        mode: Mode,
+        strict: bool,
+        context: Context<'_>,
+    ) -> Result<Loaded>;
+
+    fn query(
+        &self,
+        query: &Query,
+        options: &QueryOptions,
+        context: Context<'_>,
+        answers: &mut dyn Answers,
+    ) -> Result<()>;
+
+    fn update(&self, update: &Update, options: &QueryOptions, context: Context<'_>) -> Result<Updated>;
+
+    /// Writes the selection and finishes the output. Returns how many descriptions that was.
+    fn export(
+        &self,
+        selection: &Selection,
+        view: &ViewOptions,
+        emitter: Emitter<'_>,
+        context: Context<'_>,
+    ) -> Result<u64>;
+
+    fn sources(&self, context: Context<'_>) -> Result<Vec<Source>>;
+
+    fn has_source(&self, source: &NamedNode) -> Result<bool>;
+
+    /// The note that a load left with a source. Replacing or dropping the source removes it.
+    fn note(&self, source: &NamedNode) -> Result<Option<String>>;
+
+    /// Returns how many statements went.
+    fn drop_sources(&self, sources: &[NamedNode], context: Context<'_>) -> Result<u64>;
+}

@@ -1,0 +1,175 @@
+//! One response of a repository.
+//!
+//! It is read twice. The first reading stores and logs nothing: it shows whether the page is whole, and what is on
+//! it, before the writers' lock is taken and while the page can still be asked for again.
+
+use oxrdf::{NamedNode, NamedNodeRef, NamedOrBlankNodeRef, QuadRef};
+use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_128;
+
+use crate::model::{Description, Error, ErrorKind, Log, Result};
+use crate::read::dcxml::{self, Envelope};
+use crate::read::repair::excerpt;
+use crate::read::{Input, ReadOptions, RecordBuilder, Sink, inspect_values};
+use crate::view::Context;
+
+/// Stands for a record's name, in sets of millions.
+pub(super) type Key = u128;
+
+pub(super) fn key(name: &str) -> Key {
+    xxh3_128(name.as_bytes())
+}
+
+pub(super) struct Header {
+    /// As the repository spells it.
+    pub identifier: String,
+    pub name: NamedNode,
+    pub is_deleted: bool,
+    /// The page has Dublin Core for it.
+    pub has_record: bool,
+}
+
+pub(super) struct Page {
+    /// `None` where the server refused with a status alone.
+    input: Option<Input>,
+    pub envelope: Envelope,
+    pub headers: Vec<Header>,
+    /// It describes resources that none of its headers names.
+    pub has_strangers: bool,
+    pub refusal: Option<Refusal>,
+}
+
+/// An answer that says no, and that would say so again.
+pub(super) struct Refusal {
+    /// The protocol's code, or nothing for an HTTP status.
+    pub code: String,
+    pub error: Error,
+}
+
+impl Page {
+    /// `None` if the body is not OAI-PMH.
+    pub(super) fn contents(input: Input, options: &ReadOptions, context: Context<'_>) -> Result<Option<Self>> {
+        let mut contents = Contents::default();
+        let read = input.with_document(options, context.vocabulary, &Log::new(), |document, reading| {
+            let Some(mut envelope) = dcxml::read_response(document, reading, &mut contents)? else { return Ok(None) };
+            let builder = RecordBuilder::new(reading);
+            let header = |identifier: String| {
+                let name = builder.named(&identifier, None);
+                let [is_deleted, has_record] =
+                    [&contents.deleted, &contents.described].map(|keys| keys.contains(&key(name.as_str())));
+                Header { identifier, name, is_deleted, has_record }
+            };
+            let headers: Vec<_> = std::mem::take(&mut envelope.identifiers).into_iter().map(header).collect();
+            let refusal = envelope.failure().map(|failure| {
+                let (code, reason) = (failure.code.clone(), excerpt(&failure.message));
+                let colon = if reason.is_empty() { "" } else { ": " };
+                let message = format!("the repository answers {}{colon}{reason}", excerpt(&code));
+                Refusal { code, error: Error::new(ErrorKind::Remote, message).in_file(&reading.origin.name) }
+            });
+            Ok(Some((envelope, headers, refusal)))
+        })?;
+        Ok(read.map(|(envelope, headers, refusal)| {
+            for header in &headers {
+                contents.described.remove(&key(header.name.as_str()));
+            }
+            Self { input: Some(input), envelope, headers, has_strangers: !contents.described.is_empty(), refusal }
+        }))
+    }
+
+    pub(super) fn refused(error: Error) -> Self {
+        let refusal = Some(Refusal { code: String::new(), error });
+        Self { input: None, envelope: Envelope::default(), headers: Vec::new(), has_strangers: false, refusal }
+    }
+
+    /// The page, unless it is a refusal.
+    pub(super) fn accepted(mut self) -> Result<Self> {
+        self.refusal.take().map_or(Ok(self), |refusal| Err(refusal.error))
+    }
+
+    pub(super) fn has_error(&self, code: &str) -> bool {
+        self.envelope.errors.iter().any(|error| error.code == code)
+    }
+
+    pub(super) fn promised(&self) -> Option<u64> {
+        self.envelope.resumption.as_ref()?.complete_list_size.filter(|size| *size > 0)
+    }
+
+    /// Gives `sink` the records and deletions: all of them, or those in `only`.
+    pub(super) fn read(
+        &self,
+        only: Option<&FxHashSet<Key>>,
+        options: &ReadOptions,
+        context: Context<'_>,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
+        let Some(input) = &self.input else { return Ok(()) };
+        input.with_document(options, context.vocabulary, context.log, |document, reading| {
+            sink.begin(reading.origin)?;
+            inspect_values(reading, sink, |sink| {
+                dcxml::read_response(document, reading, &mut Sieve { only, sink }).map(drop)
+            })?;
+            sink.end()
+        })
+    }
+}
+
+#[derive(Default)]
+struct Contents {
+    described: FxHashSet<Key>,
+    deleted: FxHashSet<Key>,
+}
+
+impl Sink for Contents {
+    fn record(&mut self, record: Description) -> Result<()> {
+        self.described.extend(record.iri().map(key));
+        Ok(())
+    }
+
+    fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {
+        if let NamedOrBlankNodeRef::NamedNode(subject) = quad.subject {
+            self.described.insert(key(subject.as_str()));
+        }
+        Ok(())
+    }
+
+    fn deleted(&mut self, record: NamedNodeRef<'_>) -> Result<()> {
+        self.deleted.insert(key(record.as_str()));
+        Ok(())
+    }
+
+    fn refines(&mut self, _: NamedNodeRef<'_>, _: NamedNodeRef<'_>) -> Result<()> {
+        Ok(())
+    }
+}
+
+struct Sieve<'s> {
+    only: Option<&'s FxHashSet<Key>>,
+    sink: &'s mut dyn Sink,
+}
+
+impl Sieve<'_> {
+    fn passes(&self, name: &str) -> bool {
+        self.only.is_none_or(|only| only.contains(&key(name)))
+    }
+}
+
+impl Sink for Sieve<'_> {
+    fn record(&mut self, record: Description) -> Result<()> {
+        if record.iri().is_none_or(|name| self.passes(name)) { self.sink.record(record) } else { Ok(()) }
+    }
+
+    fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {
+        match quad.subject {
+            NamedOrBlankNodeRef::NamedNode(subject) if !self.passes(subject.as_str()) => Ok(()),
+            _ => self.sink.quad(quad),
+        }
+    }
+
+    fn deleted(&mut self, record: NamedNodeRef<'_>) -> Result<()> {
+        if self.passes(record.as_str()) { self.sink.deleted(record) } else { Ok(()) }
+    }
+
+    fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {
+        self.sink.refines(property, parent)
+    }
+}

@@ -1,0 +1,249 @@
+//! One run: decide what to ask for, store the list, and settle the date that the next run starts from.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::formats::{self, OAI_DC};
+use super::list::{Pages, Scope};
+use super::note::{List, Run};
+use super::page::{Key, Page, key};
+use super::repository::Repository;
+use super::source::Source;
+use super::{Datestamp, Event, HarvestOptions, Harvested};
+use crate::api::Store;
+use crate::model::{Diagnostic, Error, ErrorKind, Result};
+use crate::model::{remedy, source_iri, source_name};
+use crate::view::Context;
+
+const NO_ARGUMENTS: &[(&str, &str)] = &[];
+
+pub(super) struct Harvest<'h> {
+    pub repository: Repository<'h>,
+    pub source: Source<'h>,
+    pub options: &'h HarvestOptions,
+    pub context: Context<'h>,
+    pub list: List,
+    pub run: Run,
+    pub scope: Scope,
+    /// The records that this process has been given, each with whether it is deleted.
+    pub seen: FxHashMap<Key, bool>,
+    /// Why this run may have missed records.
+    pub anomaly: Option<String>,
+    is_resumed: bool,
+}
+
+impl<'h> Harvest<'h> {
+    pub(super) fn prepare(
+        store: &'h Store,
+        repository: Repository<'h>,
+        options: &'h HarvestOptions,
+        context: Context<'h>,
+    ) -> Result<Self> {
+        let [from, until] = dates(options)?;
+        let iri = match &options.source {
+            Some(name) => store.existing_source(name)?.map_or_else(|| source_iri(name), Ok)?,
+            None => repository.iri().clone(),
+        };
+        let source = Source::open(store, iri, options.read.strict, context)?;
+        let identity = repository.ask("Identify", NO_ARGUMENTS)?.envelope.identity.unwrap_or_default();
+
+        let new = List { url: repository.iri().as_str().to_owned(), set: options.set.clone(), ..List::default() };
+        let known = source.note.find(&new).filter(|list| options.prefix.as_ref().is_none_or(|p| *p == list.prefix));
+        let mut list = match (known, &options.prefix) {
+            (Some(known), prefix) => List { chosen: known.chosen && prefix.is_none(), ..known.clone() },
+            (None, Some(prefix)) => List { prefix: prefix.clone(), ..new },
+            (None, None) => {
+                let offered = repository.ask("ListMetadataFormats", NO_ARGUMENTS)?.envelope.formats;
+                List { prefix: formats::richest(&offered).to_owned(), chosen: true, ..new }
+            }
+        };
+        let asked =
+            Run { from: options.from.clone(), until: options.until.clone(), full: options.full, ..Run::default() };
+        let is_same = |run: &Run| (&run.from, &run.until) == (&asked.from, &asked.until) && (run.full || !asked.full);
+        let resumed = list.unfinished.take().filter(|run| !options.restart && is_same(run));
+        let (is_resumed, run) = (resumed.is_some(), resumed.unwrap_or(asked));
+
+        let is_incremental = !run.full && from.is_none() && until.is_none();
+        let since = list.since.as_deref().filter(|_| is_incremental).and_then(Datestamp::parse);
+        let has_seconds = identity.granularity.contains("hh:mm:ss");
+        let scope =
+            Scope { prefix: list.prefix.clone(), set: list.set.clone(), from: from.or(since), until, has_seconds };
+        let note = |code, message: &str| context.log.report(code, "", || Diagnostic::note(message));
+        if is_resumed {
+            note("harvest-resumed", &format!("resumed the last harvest after {} of its records", run.received));
+        }
+        if since.is_some() && identity.deleted_record == "no" {
+            context.log.report("harvest-no-deletions", "", || {
+                Diagnostic::note("the repository does not report deletions")
+                    .with_help(remedy!(option("full"), " removes what has gone"))
+            });
+        }
+        if !has_seconds && [from, until].iter().flatten().any(|date| !date.is_day) {
+            note("harvest-days", "the repository takes no seconds, so it is asked for whole days");
+        }
+        let seen = FxHashMap::default();
+        Ok(Self { repository, source, options, context, list, run, scope, seen, anomaly: None, is_resumed })
+    }
+
+    pub(super) fn run(mut self, watch: &dyn Fn(Event<'_>)) -> Result<Harvested> {
+        self.complete(watch).map_err(|error| self.with_outlook(error))?;
+        let Source { iri, records, deleted, .. } = self.source;
+        Ok(Harvested { source: source_name(iri.as_str()).into_owned(), prefix: self.list.prefix, records, deleted })
+    }
+
+    fn complete(&mut self, watch: &dyn Fn(Event<'_>)) -> Result<()> {
+        if self.run.listed {
+            self.check_size();
+        } else {
+            self.store_list(watch)?;
+        }
+        if self.list.chosen && self.list.prefix != OAI_DC {
+            self.fetch_the_rest(self.is_resumed)?;
+        }
+        let gone = if self.run.full { self.find_gone()? } else { Vec::new() };
+        if self.run.from.is_none() && self.run.until.is_none() {
+            self.advance();
+        }
+        self.source.commit(&self.list, |sink| gone.iter().try_for_each(|name| sink.deleted(name.as_ref())))
+    }
+
+    fn store_list(&mut self, watch: &dyn Fn(Event<'_>)) -> Result<()> {
+        let mut pages = Pages::new("ListRecords", self.scope.clone());
+        if let Some(token) = self.run.token.clone() {
+            pages.resume(token, self.run.received, self.run.promised);
+        }
+        while !pages.is_done {
+            let page = pages.next(&self.repository, self.context.log)?;
+            if page.has_error("cannotDisseminateFormat") && self.list.chosen && self.list.prefix != OAI_DC {
+                let message = format!("the repository refuses {}, so it is asked for {OAI_DC}", self.list.prefix);
+                self.context.log.report("harvest-format", "", || Diagnostic::note(message));
+                (self.list.prefix, pages.scope.prefix) = (OAI_DC.into(), OAI_DC.into());
+                continue;
+            }
+            let page = self.accept(page)?;
+            if pages.token.is_none() && pages.received == 0 && self.scope.from.is_none() {
+                self.context.log.report("harvest-empty", "", || Diagnostic::note("the repository has no such records"));
+            }
+            if self.run.token.is_none() {
+                let date = page.envelope.response_date.as_deref().and_then(Datestamp::of_response);
+                self.run.began = date.map(|date| date.to_string());
+            }
+            self.scope = pages.scope.clone();
+            (self.run.token, self.run.listed) = (pages.token.clone(), pages.is_done);
+            (self.run.received, self.run.promised) = (pages.received, pages.promised);
+            if pages.is_done {
+                self.check_size();
+            }
+            self.store_page(&page, None)?;
+            if !pages.is_done {
+                watch(Event::Stored { received: pages.received, promised: pages.promised });
+            }
+        }
+        Ok(())
+    }
+
+    /// Turns a refusal of the first page into an error that says what to do.
+    fn accept(&self, page: Page) -> Result<Page> {
+        if page.has_error("noSetHierarchy") {
+            let error = Error::new(ErrorKind::Remote, "the repository has no sets")
+                .with_help(remedy!("leave out ", option("set")));
+            return Err(error.in_file(&self.list.url));
+        }
+        let Some(refusal) = page.refusal else { return Ok(page) };
+        Err(match refusal.code.as_str() {
+            "cannotDisseminateFormat" => {
+                let offered = self.repository.ask("ListMetadataFormats", NO_ARGUMENTS)?.envelope.formats;
+                let prefixes: Vec<_> = offered.iter().take(40).map(|format| format.prefix.as_str()).collect();
+                let prefixes = prefixes.join(", ");
+                refusal.error.with_help(remedy!("pass ", option("prefix"), " one of those that it offers: {prefixes}"))
+            }
+            "" => refusal.error.with_help("check the address, and any password, which goes in it as user:password@"),
+            _ => refusal.error,
+        })
+    }
+
+    /// Commits a page, or those of its records that are in `only`, with the state of the run.
+    pub(super) fn store_page(&mut self, page: &Page, only: Option<&FxHashSet<Key>>) -> Result<()> {
+        if page.has_strangers {
+            self.source.note.mixed = true;
+            self.context.log.report("harvest-other-names", "", || {
+                Diagnostic::warning("some records are not named by their headers, so no deletion will reach them")
+                    .at(&self.list.url, None)
+                    .with_help(remedy!("in ", option("prefix", "oai_dc"), ", every record is"))
+            });
+        }
+        let list = List { unfinished: Some(self.run.clone()), ..self.list.clone() };
+        let (options, context) = (&self.options.read, self.context);
+        self.source.commit(&list, |sink| page.read(only, options, context, sink))?;
+        let given = page.headers.iter().filter(|header| header.has_record || header.is_deleted);
+        self.seen.extend(given.map(|header| (key(header.name.as_str()), header.is_deleted)));
+        Ok(())
+    }
+
+    fn check_size(&mut self) {
+        let (received, promised) = (self.run.received, self.run.promised.unwrap_or(0));
+        if received < promised {
+            let message = format!("the list ended after {received} records, but its completeListSize is {promised}");
+            self.report_anomaly("harvest-short", format!("short by {}", promised - received), message);
+        }
+    }
+
+    /// Warns that records may be missing. `anomaly` is the same whenever the fault is.
+    pub(super) fn report_anomaly(&mut self, code: &'static str, anomaly: String, message: String) {
+        let help = if self.list.anomaly.as_ref() == Some(&anomaly) {
+            remedy!(
+                "the last harvest ended the same way, so the next asks only for changes; ",
+                option("full"),
+                " asks for everything"
+            )
+        } else {
+            remedy!("records may be missing, so the next harvest asks for this list again")
+        };
+        self.context.log.report(code, "", || Diagnostic::warning(message).at(&self.list.url, None).with_help(help));
+        self.anomaly.get_or_insert(anomaly);
+    }
+
+    /// A fault that comes twice running is how the repository is, and asking a third time would gain nothing.
+    fn advance(&mut self) {
+        if self.run.began.is_none() {
+            self.context.log.report("harvest-undated", "", || {
+                Diagnostic::note("the repository gives no usable responseDate, so the next harvest repeats this one")
+            });
+        } else if self.anomaly.is_none() || self.anomaly == self.list.anomaly {
+            self.list.since = self.run.began.clone();
+        } else if self.run.full {
+            self.list.since = None;
+        }
+        self.list.anomaly = self.anomaly.clone();
+    }
+
+    /// Says that a failure has not undone the pages before it.
+    fn with_outlook(&self, error: Error) -> Error {
+        let Some(run) = self.source.note.find(&self.list).and_then(|list| list.unfinished.as_ref()) else {
+            return error;
+        };
+        let received = run.received;
+        error.with_more_help(remedy!(
+            "the pages so far are stored ({received} of the list's records): the same command goes on from there, and ",
+            option("restart"),
+            " starts again"
+        ))
+    }
+}
+
+fn dates(options: &HarvestOptions) -> Result<[Option<Datestamp>; 2]> {
+    let parse = |text: &Option<String>| {
+        let malformed = |text| {
+            Error::usage(format!("\"{text}\" is not a date of OAI-PMH"))
+                .with_help(format!("write {}", Datestamp::FORMS))
+        };
+        text.as_deref().map(|text| Datestamp::parse(text).ok_or_else(|| malformed(text))).transpose()
+    };
+    match [parse(&options.from)?, parse(&options.until)?] {
+        [Some(from), Some(until)] if from.first > until.last() => {
+            Err(Error::usage(format!("the from-date {from} is after the until-date {until}")))
+        }
+        [Some(_), _] | [_, Some(_)] if options.full => Err(Error::usage("a full harvest cannot be limited by dates")
+            .with_help(remedy!("leave out ", option("full"), " or the dates"))),
+        dates => Ok(dates),
+    }
+}

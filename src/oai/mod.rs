@@ -1,0 +1,7 @@
+//! OAI-PMH 2.0, in and out.
+
+mod datestamp;
+pub(crate) mod harvest;
+pub(crate) mod provider;
+
+pub(crate) use datestamp::Datestamp;

@@ -1,0 +1,6 @@
+//! The conventions that a format's reader and its writer share.
+
+pub(crate) mod html;
+pub(crate) mod iri;
+pub(crate) mod kev;
+pub(crate) mod table;

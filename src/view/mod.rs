@@ -1,0 +1,19 @@
+//! A snapshot with its reasoner, and what walks it to a writer.
+
+mod emit;
+mod nodes;
+mod walk;
+
+pub(crate) use emit::Emitter;
+pub(crate) use nodes::{StoredNodes, reasoner_for};
+pub(crate) use walk::Walk;
+
+use crate::model::Log;
+use crate::vocab::Vocabulary;
+
+/// What every piece of work is given.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'c> {
+    pub vocabulary: &'c Vocabulary,
+    pub log: &'c Log,
+}
