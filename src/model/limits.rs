@@ -1,4 +1,4 @@
-//! Bounds on what one input may ask of the machine. `docs/limits.md` lists them for users.
+//! Bounds on what one input may ask of the machine. `docs/reference/limits.md` lists them for users.
 
 /// Levels of nesting in XML, JSON, Turtle and SPARQL.
 pub(crate) const NESTING: usize = 128;

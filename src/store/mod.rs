@@ -1,6 +1,6 @@
 //! The embedded store: a dictionary of terms and two indexes of statements, in LMDB.
 //!
-//! It knows nothing of vocabularies or SPARQL. `docs/store-format.md` describes the layout.
+//! It knows nothing of vocabularies or SPARQL. `docs/internals/store-format.md` describes the layout.
 
 mod apply;
 mod backup;

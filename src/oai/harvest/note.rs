@@ -1,4 +1,4 @@
-//! What a harvest keeps with its source for the next one. Stores hold this for good: `docs/oai-pmh.md` describes it.
+//! What a harvest keeps with its source for the next one. Stores hold this for good: `docs/reference/oai-pmh.md` describes it.
 
 use serde::{Deserialize, Serialize};
 

@@ -16,7 +16,7 @@ fn oai_record(identifier: &str) -> String {
     )
 }
 
-/// Stores keep these names for good. Both come from Python's `uuid.uuid5`, by the method in `docs/reading.md`.
+/// Stores keep these names for good. Both come from Python's `uuid.uuid5`, by the method in `docs/reference/reading.md`.
 const TIDE_TABLES: &str = "<urn:uuid:4add9fdc-000a-5724-9fc6-dc728a7506d4>";
 const EVERY_KIND_OF_VALUE: &str = "<urn:uuid:a81095b1-551a-5a90-9eb5-c179386cebf3>";
 

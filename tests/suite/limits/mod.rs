@@ -1,4 +1,4 @@
-//! The limits of `docs/limits.md`, on the real binary with 1 GB of address space.
+//! The limits of `docs/reference/limits.md`, on the real binary with 1 GB of address space.
 
 mod files;
 mod graphs;
@@ -59,7 +59,7 @@ fn zipped<B: AsRef<[u8]>>(members: impl IntoIterator<Item = (impl ToString, B)>)
 
 #[test]
 fn the_page_on_limits_gives_the_value_of_every_constant() {
-    let page = include_str!("../../../docs/limits.md").replace(',', "");
+    let page = include_str!("../../../docs/reference/limits.md").replace(',', "");
     let constants = include_str!("../../../src/model/limits.rs").lines().filter_map(|line| line.split_once(" = "));
     for (name, value) in constants {
         let value = value.trim_end_matches(';').replace('_', "").replace(" << 20", " MiB").replace(" << 10", " KiB");

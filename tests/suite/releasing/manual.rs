@@ -7,10 +7,9 @@ use super::{copy_folder, in_checkout};
 use crate::command::{Ran, Scratch};
 
 fn pages() -> Vec<PathBuf> {
-    let docs = std::fs::read_dir(in_checkout("docs")).unwrap().map(|entry| entry.unwrap().path());
-    docs.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
-        .chain([in_checkout("README.md")])
-        .collect()
+    let folders = ["", "docs", "docs/how-to", "docs/reference", "docs/internals"];
+    let files = folders.into_iter().flat_map(|folder| std::fs::read_dir(in_checkout(folder)).into_iter().flatten());
+    files.map(|entry| entry.unwrap().path()).filter(|path| path.extension().is_some_and(|it| it == "md")).collect()
 }
 
 fn fits(shown: &[&str], printed: &[&str]) -> bool {

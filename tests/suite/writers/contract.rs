@@ -1,6 +1,6 @@
 //! What every format promises: a record that is written and read again is the same, or each change was reported.
 //!
-//! A report excuses only the property and the record that it names. Values that the table in `docs/formats.md` says
+//! A report excuses only the property and the record that it names. Values that the table in `docs/reference/formats.md` says
 //! a format keeps have no excuse at all.
 
 use std::collections::BTreeMap;
@@ -17,7 +17,7 @@ use super::random::{self, pick};
 use crate::command::Scratch;
 
 /// Only the codes that it lists are losses. A remark on the input, such as a bad date, excuses nothing.
-const MANUAL: &str = include_str!("../../../docs/formats.md");
+const MANUAL: &str = include_str!("../../../docs/reference/formats.md");
 const ELEMENTS: &[&str] = &["dc:title", "dc:creator", "dc:subject", "dc:description", "dc:relation", "dc:rights"];
 const REFINEMENTS: &[&str] = &["dcterms:abstract", "dcterms:creator", "dcterms:audience", "marcrel:ill", "marcrel:aut"];
 const OTHERS: &[&str] = &["ds:creator.personalname", "ds:field.shelf", "<http://example.org/terms#shelf>", "<x:/123>"];
