@@ -18,10 +18,16 @@
 //!
 //! The library never prints. Whatever it repairs, guesses or cannot keep goes to the [`Log`] that it is given.
 
+// Much of what is shared has its only caller in a front end.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
+
 mod api;
 mod backend;
+#[cfg(feature = "cli")]
 mod cli;
+mod duplicates;
 mod format;
+#[cfg(feature = "http")]
 mod http;
 mod model;
 mod oai;
@@ -29,8 +35,11 @@ mod profile;
 mod read;
 mod reason;
 mod registry;
+mod rules;
 pub mod scheme;
+#[cfg(feature = "search")]
 mod search;
+#[cfg(feature = "server")]
 mod server;
 mod sparql;
 mod store;
@@ -40,19 +49,24 @@ mod vocab;
 mod write;
 
 pub use api::convert::{ConvertOptions, convert};
-pub use api::{ExportOptions, LoadOptions, Store};
+pub use api::*;
+#[cfg(feature = "http")]
 pub use backend::remote::{Credentials, RemoteOptions};
-pub use backend::{Loaded, Source};
+pub use backend::*;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run as run_command_line;
+pub use duplicates::*;
 pub use format::Format;
 pub use model::{Diagnostic, Error, ErrorKind, Level, Log, Place, Result};
-pub use oai::harvest::{HarvestOptions, Harvested};
+#[cfg(feature = "http")]
+pub use oai::harvest::*;
 /// The RDF terms in this API, from Oxigraph.
 pub use oxrdf as rdf;
-pub use profile::{Finding, Profile, ValidateOptions, Validated, validate};
-pub use read::{Input, ReadOptions};
-pub use reason::{View, ViewOptions};
-pub use sparql::{Answer, QueryOptions, Solutions, Updated};
+pub use profile::*;
+pub use read::*;
+pub use reason::*;
+pub use rules::*;
+pub use sparql::*;
 pub use vocab::Vocabulary;
 pub use write::WriteOptions;

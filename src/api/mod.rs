@@ -1,14 +1,24 @@
 //! The store as a program uses it.
 
 pub(crate) mod convert;
+mod library;
+#[cfg(feature = "search")]
+mod search;
 mod source;
+mod vocabulary;
 
 use std::fmt;
 use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+pub use library::*;
+#[cfg(feature = "search")]
+pub use search::*;
+pub use vocabulary::*;
+
 use crate::backend::embedded::Embedded;
+#[cfg(feature = "http")]
 use crate::backend::remote::{Remote, RemoteOptions};
 use crate::backend::{Backend, Loaded, Producer, Selection, Source};
 use crate::backend::{Mode, Target};
@@ -93,6 +103,7 @@ impl Store {
     /// let store = Store::connect("http://localhost:8890/sparql-auth", &options)?;
     /// # Ok::<(), dcstore::Error>(())
     /// ```
+    #[cfg(feature = "http")]
     pub fn connect(url: &str, options: &RemoteOptions) -> Result<Self> {
         Ok(Self::on(Arc::new(Remote::new(url, options)?)))
     }

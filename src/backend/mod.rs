@@ -2,6 +2,7 @@
 
 pub(crate) mod embedded;
 mod loader;
+#[cfg(feature = "http")]
 pub(crate) mod remote;
 mod temporary;
 

@@ -49,6 +49,12 @@ pub(super) struct ReadFlags {
     /// How --normalize reads a date such as 04/05/2005
     #[arg(long, value_name = "ORDER", requires = "normalize", value_parser = date_orders())]
     date_order: Option<DateOrder>,
+    /// A table of crosswalk rows, which come before the built-in ones
+    #[arg(long, value_name = "FILE")]
+    crosswalk: Option<PathBuf>,
+    /// Make each setSpec of an OAI-PMH header a ds:inSet statement
+    #[arg(long)]
+    with_sets: bool,
 }
 
 #[derive(clap::Args)]
@@ -91,6 +97,8 @@ impl ReadFlags {
             contexts: self.context.into_iter().map(|(url, file)| (url, file.into())).collect(),
             normalize: self.normalize,
             date_order: self.date_order,
+            crosswalk: self.crosswalk,
+            with_sets: self.with_sets,
             progress,
         }
     }
@@ -121,7 +129,7 @@ impl WriteFlags {
                 Error::usage(format!("the extension .{extension} names no format")).with_help("pass --to FORMAT")
             })?,
         };
-        Ok(WriteOptions { format, fragment: self.fragment })
+        Ok(WriteOptions { format, fragment: self.fragment, keep_going: false })
     }
 }
 

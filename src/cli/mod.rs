@@ -1,8 +1,10 @@
 //! The command line: a thin front end, one file a command. This is the only module that prints.
 
 mod answers;
+mod clusters;
 mod completions;
 mod convert;
+mod duplicates;
 mod engine;
 mod export;
 mod flags;
@@ -11,6 +13,7 @@ mod housekeeping;
 mod load;
 mod output;
 mod query;
+mod search;
 mod serve;
 mod session;
 mod signals;
@@ -80,6 +83,9 @@ enum Command {
     DumbDown(convert::DumbDownArgs),
     Validate(validate::Args),
     Stats(validate::StatsArgs),
+    Search(search::Args),
+    Duplicates(duplicates::Args),
+    Clusters(clusters::Args),
     Vocab(vocab::Args),
     Harvest(harvest::Args),
     Serve(serve::Args),
@@ -120,6 +126,9 @@ impl Command {
             Self::DumbDown(args) => convert::run(args.into(), session),
             Self::Validate(args) => validate::run(args, session),
             Self::Stats(args) => validate::run_stats(args, session),
+            Self::Search(args) => search::run(args, session),
+            Self::Duplicates(args) => duplicates::run(args, session),
+            Self::Clusters(args) => clusters::run(args, session),
             Self::Vocab(args) => vocab::run(args, session),
         }
     }

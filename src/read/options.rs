@@ -35,6 +35,10 @@ pub struct ReadOptions {
     pub normalize: bool,
     /// How `normalize` reads dates such as 04/05/2005.
     pub date_order: Option<DateOrder>,
+    /// A table of crosswalk rows, which come before the built-in ones.
+    pub crosswalk: Option<PathBuf>,
+    /// Make each `setSpec` of an OAI-PMH header a `ds:inSet` statement.
+    pub with_sets: bool,
     pub(crate) progress: Option<Arc<Progress>>,
 }
 

@@ -33,6 +33,8 @@ pub struct WriteOptions {
     pub format: Format,
     /// For `html`, just the tags; for `xml` and `oai-dc`, just each record's element, with no declaration or root.
     pub fragment: bool,
+    /// Replace a character, or leave out a property, that the format cannot hold, with a warning, instead of failing.
+    pub keep_going: bool,
 }
 
 /// Starts a format's writer.

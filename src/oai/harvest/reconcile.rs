@@ -144,7 +144,7 @@ impl Harvest<'_> {
         let outcome = self.each_header(Pages::new("ListIdentifiers", scope), |header| {
             listed.extend((!header.is_deleted).then(|| key(header.name.as_str())));
         });
-        let help = "to remove them all the same, drop the source and harvest it again";
+        let help = remedy!("to remove them all the same, drop the source and harvest it again");
         match outcome {
             Err(error) if is_the_servers(&error) => keep(error.message(), help),
             Err(error) => Err(error),

@@ -221,7 +221,7 @@ impl Answering<'_, '_> {
             Format::OaiDc => reasoner.simplify(nodes, name, &statements, log),
             _ => reasoner.flatten(nodes, name, &statements, log),
         };
-        let (mut xml, options) = (Vec::new(), WriteOptions { format, fragment: true });
+        let (mut xml, options) = (Vec::new(), WriteOptions { format, fragment: true, ..WriteOptions::default() });
         let mut writer =
             write::open(Destination::Stream(&mut xml), write::Context { options: &options, vocabulary, log })?;
         writer.description(&Description { statements, ..Description::default() })?;

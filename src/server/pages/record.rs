@@ -119,7 +119,8 @@ fn describe(job: &Job, parameters: &Parameters) -> Reply {
         let describer = Describer::new(&reader, &reasoner);
         let record = describer.describe(resource);
         let fragment = |format, view: View| {
-            let (mut markup, options) = (Vec::new(), WriteOptions { format, fragment: true });
+            let (mut markup, options) =
+                (Vec::new(), WriteOptions { format, fragment: true, ..WriteOptions::default() });
             if record.is_record() && !record.is_cut {
                 export(job, &reader, resource, (&options, &view.into()), &mut markup)?;
             }

@@ -1,0 +1,1 @@
+//! What RDF programs exchange with a store.

@@ -1,0 +1,12 @@
+//! `dcstore clusters`
+
+use super::Session;
+use crate::model::{Error, Result};
+
+/// List spellings that are probably one value
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args, _: &Session) -> Result<()> {
+    Err(Error::usage("this command is not built yet"))
+}

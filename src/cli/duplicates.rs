@@ -1,0 +1,12 @@
+//! `dcstore duplicates`
+
+use super::Session;
+use crate::model::{Error, Result};
+
+/// List records that are probably one resource
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_: Args, _: &Session) -> Result<()> {
+    Err(Error::usage("this command is not built yet"))
+}

@@ -1,0 +1,1 @@
+//! Cleaning rules: a table whose rows run on each record.

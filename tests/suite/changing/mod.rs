@@ -1,0 +1,1 @@
+//! Changes: what they did, their history, and taking them back.

@@ -1,0 +1,1 @@
+//! Rules, dates as people write them, clusters and duplicates.

@@ -1,0 +1,1 @@
+//! MODS, MARC, DataCite and the web, into Dublin Core.

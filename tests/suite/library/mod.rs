@@ -1,0 +1,1 @@
+//! The library as RDF programs use it.

@@ -1,0 +1,1 @@
+//! The modules that reason over more than properties.
