@@ -140,11 +140,11 @@ impl<'r> Rules<'r> {
     /// Whether a source's graph for a view holds what these rules give.
     pub(super) fn hold_for(&self, entry: &Entry, view: View, manifest: &Manifest) -> bool {
         match view {
-            View::Stated => true,
             View::Inferred => entry.rules[0] == self.digest(&entry.dependencies, view),
             View::Simple => {
                 !manifest.outdated.contains(&entry.simple) && entry.rules[1] == self.digest(&entry.dependencies, view)
             }
+            _ => true,
         }
     }
 
@@ -156,7 +156,7 @@ impl<'r> Rules<'r> {
                 View::Simple => facts.elements.iter().any(|to| wanted.contains(to.element.as_str())),
                 _ if wanted.contains(property) => true,
                 View::Inferred => facts.refines.iter().any(|above| wanted.contains(above.as_str())),
-                View::Stated => false,
+                _ => false,
             }
         })
     }

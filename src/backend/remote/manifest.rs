@@ -66,9 +66,9 @@ pub(super) struct Merging {
 impl Entry {
     pub(super) fn graph(&self, view: View) -> &str {
         match view {
-            View::Stated => &self.stated,
             View::Inferred => &self.inferred,
             View::Simple => &self.simple,
+            _ => &self.stated,
         }
     }
 
