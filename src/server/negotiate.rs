@@ -65,14 +65,20 @@ impl Accept {
 
     /// For `SELECT` and `ASK`.
     pub(super) fn table(&self, parameters: &Parameters) -> Result<(&'static str, ResultsFormat), Failure> {
-        let Some(name) = parameters.one("results")? else {
-            return self.best(TABLES).ok_or_else(|| unacceptable(TABLES.iter().take(4).map(|offer| offer.0)));
+        let named = |name: &str| {
+            let format = ResultsFormat::from_extension(name).filter(|_| name != "txt");
+            TABLES.into_iter().find(|offer| offer.0 == name || Some(offer.1) == format).ok_or_else(|| {
+                Failure::bad_request(format!("\"{name}\" is not a format for results"))
+                    .with_help("use json, xml, csv or tsv")
+            })
         };
-        let format = ResultsFormat::from_extension(name).filter(|_| name != "txt");
-        TABLES.into_iter().find(|offer| Some(offer.1) == format).ok_or_else(|| {
-            Failure::bad_request(format!("\"{name}\" is not a format for results"))
-                .with_help("use json, xml, csv or tsv")
-        })
+        // SPARQLWrapper gives the parameter twice: a name, and its media type.
+        let asked = parameters.all("results").map(named).collect::<Result<Vec<_>, _>>()?;
+        match asked.split_first() {
+            None => self.best(TABLES).ok_or_else(|| unacceptable(TABLES.iter().take(4).map(|offer| offer.0))),
+            Some((first, others)) if others.iter().all(|other| other.1 == first.1) => Ok(*first),
+            Some(_) => Err(Failure::bad_request("the parameter results names more than one format")),
+        }
     }
 
     /// For a graph. A record format may lose something, so it is chosen only if no RDF syntax would do.

@@ -23,13 +23,14 @@ use crate::write::{Destination, WriteOptions};
 pub(super) async fn answer(State(site): State<Arc<Site>>, head: Parts, body: Body) -> Reply {
     let parameters = Parameters::read(&head, body, QUERY_BYTES, Some(["application/sparql-query", "query"])).await?;
     let (accept, root) = (Accept::of(&head.headers), site.root(&head.headers));
-    let options = options(&site, &parameters, &root)?;
+    let mut options = options(&site, &parameters, &root)?;
     let text = match (parameters.one("query")?, parameters.one("named")?) {
         (Some(text), None) => text.to_owned(),
         (None, Some(name)) => {
             let named = NamedQuery::find(name)?;
             named.require(|name| options.bindings.iter().any(|(bound, _)| bound == name))?;
             named.check_values(&options.bindings)?;
+            NamedQuery::keep_vocabulary(&mut options);
             named.text.to_owned()
         }
         (Some(_), Some(_)) => return Err(Failure::bad_request("give query or named, but not both")),

@@ -4,6 +4,7 @@
 //! on ids: `docs/architecture.md` gives the reason.
 
 mod answer;
+mod budget;
 mod dataset;
 mod expression;
 mod functions;
@@ -20,6 +21,8 @@ mod update;
 
 pub(crate) use answer::Answers;
 pub use answer::{Answer, Solutions};
+pub(crate) use budget::Budget;
+pub(crate) use dataset::VOCABULARY_IRI;
 pub(crate) use functions::FUNCTIONS;
 pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
@@ -28,7 +31,6 @@ pub(crate) use parse::{answers_with_graph, parse_query, parse_update, records_qu
 pub(crate) use plan::operands;
 pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};
 pub(crate) use results::{ResultsFormat, ResultsWriter};
-pub(crate) use run::Budget;
 pub use update::Updated;
 pub(crate) use update::{check_update_bindings, update};
 

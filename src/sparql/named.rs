@@ -1,8 +1,8 @@
 //! The queries of `queries/`. Each opens with comments: a summary, and a line `# ?name: meaning` for each parameter.
 
-use oxrdf::Term;
+use oxrdf::{NamedNode, Term};
 
-use super::parse_value;
+use super::{QueryOptions, VOCABULARY_IRI, parse_value};
 use crate::model::{Error, ErrorKind, Result, remedy};
 
 #[derive(Clone, Copy, Debug)]
@@ -52,6 +52,11 @@ impl NamedQuery {
         self.comments()
             .filter_map(|line| line.strip_prefix('?')?.split_once(": "))
             .filter(|(name, _)| !name.contains(' '))
+    }
+
+    /// The named queries ask the vocabulary too, so it stays in the default graph when that is only some sources.
+    pub(crate) fn keep_vocabulary(options: &mut QueryOptions) {
+        options.default_graphs.iter_mut().for_each(|graphs| graphs.push(NamedNode::new_unchecked(VOCABULARY_IRI)));
     }
 
     /// Fails unless every parameter has a value.

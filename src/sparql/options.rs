@@ -18,12 +18,16 @@ pub struct QueryOptions {
     pub bindings: Vec<(String, Term)>,
     /// The base for relative IRIs.
     pub base: Option<String>,
-    /// The sources that make up the default graph, instead of all of them or a query's `FROM`.
+    /// The sources that make up the default graph, instead of all of them or a query's `FROM`. The vocabulary's own
+    /// statements are then left out, unless `urn:x-dcstore:vocabulary` is among them.
     pub default_graphs: Option<Vec<NamedNode>>,
     /// The sources that `GRAPH` reaches, instead of all of them or a query's `FROM NAMED`.
     pub named_graphs: Option<Vec<NamedNode>>,
     /// Fail with [`crate::ErrorKind::Cancelled`] after this long.
     pub timeout: Option<Duration>,
+    /// Fail with [`crate::ErrorKind::Limit`] once the rows and strings that are held, to join, group or sort, take about
+    /// this many bytes.
+    pub memory_limit: Option<usize>,
     /// Fail with [`crate::ErrorKind::Strict`], and change nothing, if an update logs a warning.
     pub strict: bool,
     /// Log the plan, as a note with the code `plan`.
@@ -33,7 +37,8 @@ pub struct QueryOptions {
 
 impl QueryOptions {
     pub(super) fn budget(&self) -> Budget {
-        Budget { time: self.timeout.or(self.budget.time), ..self.budget.clone() }
+        let (time, bytes) = (self.timeout.or(self.budget.time), self.memory_limit.or(self.budget.bytes));
+        Budget { time, bytes, ..self.budget.clone() }
     }
 }
 

@@ -23,7 +23,8 @@ pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
 }
 
 pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
-    let (parser, guarded) = (parser(base)?, guard::guard(text)?);
+    let escaped = escape_full_stops(text);
+    let (parser, guarded) = (parser(base)?, guard::guard(&escaped)?);
     let mut query = parser.clone().parse_query(&guarded).map_err(|error| match parser.parse_update(&guarded) {
         Ok(update) if !update.operations.is_empty() => {
             Error::syntax("this is an update, not a query").with_help(remedy!("use ", command("update")))
@@ -44,7 +45,8 @@ pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
 }
 
 pub(crate) fn parse_update(text: &str, base: Option<&str>) -> Result<Update> {
-    let (parser, guarded) = (parser(base)?, guard::guard(text)?);
+    let escaped = escape_full_stops(text);
+    let (parser, guarded) = (parser(base)?, guard::guard(&escaped)?);
     let mut update = parser.clone().parse_update(&guarded).map_err(|error| match parser.parse_query(&guarded) {
         Ok(_) => Error::syntax("this is a query, not an update").with_help(remedy!("use ", command("query"))),
         _ => mistake::first_mistake(text, base.is_some(), true).unwrap_or_else(|| broken_rule(&error)),
@@ -55,6 +57,20 @@ pub(crate) fn parse_update(text: &str, base: Option<&str>) -> Result<Update> {
         }
     }
     Ok(update)
+}
+
+/// The parser takes only one run of full stops into a local name, though the grammar allows any number, and a coined
+/// name such as `ds:field.local.shelf` has several. It takes them all when they are escaped.
+fn escape_full_stops(text: &str) -> Cow<'_, str> {
+    let (mut escaped, mut copied) = (String::new(), 0);
+    for token in tokens(text).filter(|token| token.kind == Kind::PrefixedName) {
+        let (prefix, local) = token.text.split_at(token.prefix().len());
+        if local.matches('.').count() > 1 {
+            escaped.extend([&text[copied..token.start], prefix, &local.replace("\\.", ".").replace('.', "\\.")]);
+            copied = token.end();
+        }
+    }
+    if copied == 0 { text.into() } else { (escaped + &text[copied..]).into() }
 }
 
 fn parser(base: Option<&str>) -> Result<SparqlParser> {

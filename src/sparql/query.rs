@@ -8,7 +8,7 @@ use spargebra::Query;
 use spargebra::algebra::{GraphPattern, QueryDataset};
 use spargebra::term::TermPattern;
 
-use super::dataset::Dataset;
+use super::dataset::{Dataset, VOCABULARY, VOCABULARY_IRI};
 use super::plan::{self, Compiler, Place, Steps};
 use super::rows::{Row, RowSet};
 use super::run::Run;
@@ -53,7 +53,11 @@ pub(super) fn graphs_of(dataset: &QueryDataset) -> [Option<&[NamedNode]>; 2] {
 }
 
 pub(super) fn graph_ids(terms: &Terms<'_>, graphs: &[NamedNode]) -> Vec<Id> {
-    let id = |graph: &NamedNode| if graph.as_str() == DEFAULT_GRAPH { NONE } else { terms.iri(graph.as_str()) };
+    let id = |graph: &NamedNode| match graph.as_str() {
+        DEFAULT_GRAPH => NONE,
+        VOCABULARY_IRI => VOCABULARY,
+        iri => terms.iri(iri),
+    };
     let mut ids: Vec<_> = graphs.iter().map(id).collect();
     ids.sort_unstable();
     ids.dedup();
@@ -69,7 +73,7 @@ impl Request<'_> {
         let (arena, reader) = (Bump::new(), reader.again());
         let reasons = self.view != View::Stated;
         let reasoner = reasons.then(|| reasoner_for(&reader, self.vocabulary, &self.options.view)).transpose()?;
-        let dataset = Dataset::new(Terms::new(&reader, &arena), self.view, reasoner);
+        let dataset = Dataset::new(Terms::new(&reader, &arena), self.view, reasoner, self.options.budget());
         let mut given: Vec<(String, Id)> = Vec::new();
         for (name, term) in &self.options.bindings {
             if given.iter().any(|(known, _)| known == name) {
@@ -89,12 +93,12 @@ impl Request<'_> {
         }
         if self.options.default_graphs.is_none() && self.options.named_graphs.is_none() {
             let named = self.graphs.into_iter().flatten().flatten();
-            named.for_each(|graph| plan::warn_if_no_source(graph, &reader, self.log));
+            let sources = named.filter(|graph| graph.as_str() != VOCABULARY_IRI);
+            sources.for_each(|graph| plan::warn_if_no_source(graph, &reader, self.log));
         }
         let mut graphs = self.graphs.map(|graphs| graphs.map(|graphs| graph_ids(&dataset.terms, graphs)));
-        graphs[1].iter_mut().for_each(|named| named.retain(|graph| *graph != NONE));
-        let budget = self.options.budget();
-        work(Planned { compiler, run: &Run::new(&dataset, graphs, self.base, &budget), steps })
+        graphs[1].iter_mut().for_each(|named| named.retain(|graph| *graph > VOCABULARY));
+        work(Planned { compiler, run: &Run::new(&dataset, graphs, self.base), steps })
     }
 }
 
@@ -195,7 +199,8 @@ pub(crate) fn check_query_bindings(query: &Query, options: &QueryOptions) -> Res
     plan::variables_of(pattern_of(query), true, &mut used);
     let in_template = |name: &str| match query {
         Query::Construct { template, .. } => {
-            template.iter().any(|triple| triple.to_string().contains(&format!("?{name}")))
+            let terms = template.iter().flat_map(|t| [t.subject.clone(), t.predicate.clone().into(), t.object.clone()]);
+            terms.into_iter().any(|term| matches!(term, TermPattern::Variable(variable) if variable.as_str() == name))
         }
         _ => false,
     };

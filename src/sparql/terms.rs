@@ -4,6 +4,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::fmt::Write;
+use std::rc::Rc;
 
 use bumpalo::Bump;
 use oxrdf::vocab::{rdf, xsd};
@@ -75,6 +76,8 @@ pub(super) struct Terms<'t> {
     blank_nodes: Cell<u64>,
     /// The text that was asked for last. Rows that follow each other often share a value.
     latest: Cell<(u64, &'t str)>,
+    /// The memory that the query's own terms take. It is boundless once they have used up the tags.
+    pub bytes: Rc<Cell<usize>>,
 }
 
 impl<'t> Terms<'t> {
@@ -93,6 +96,7 @@ impl<'t> Terms<'t> {
             integers: RefCell::default(),
             blank_nodes: Cell::new(0),
             latest: Cell::new((0, "")),
+            bytes: Rc::default(),
         }
     }
 
@@ -144,6 +148,7 @@ impl<'t> Terms<'t> {
             id::FIRST_UNSTORED + strings.len() as u64 - 1
         });
         self.numbers.borrow_mut().insert(text, number);
+        self.bytes.update(|bytes| bytes.saturating_add(text.len() + 64));
         id::id(number, tag)
     }
 
@@ -166,6 +171,8 @@ impl<'t> Terms<'t> {
         kinds.push(Kind::named(name));
         let tag = kinds.len() as u32 - 1;
         self.tags.borrow_mut().insert((mark, &name[1..]), tag);
+        let size = if tag > id::TAGS / 4 * 3 { usize::MAX } else { name.len() + 64 };
+        self.bytes.update(|bytes| bytes.saturating_add(size));
         tag
     }
 
@@ -186,13 +193,5 @@ impl<'t> Terms<'t> {
     /// Whether the store's dictionary can give this term.
     pub(super) fn is_stored(&self, id: Id) -> bool {
         id::number(id) < id::FIRST_UNSTORED && id::tag(id) < id::FIRST_LISTED + self.reader.tags().len() as u32
-    }
-
-    /// The memory that the query's own terms take. It is boundless once they have used up the tags.
-    pub(super) fn bytes(&self) -> usize {
-        if self.kinds.borrow().len() > id::TAGS as usize / 4 * 3 {
-            return usize::MAX;
-        }
-        self.arena.allocated_bytes() + self.numbers.borrow().len() * 64
     }
 }

@@ -13,13 +13,15 @@ pub(super) use matching::Cursor;
 use overlay::Overlay;
 use rustc_hash::FxHashMap;
 
+use super::budget::{Budget, Meter};
 use super::terms::{Kind, Terms};
 use crate::reason::{Reasoner, View};
 use crate::store::id::{self, Id};
 use crate::view::StoredNodes;
 
-/// The graph of the vocabulary's own statements. It has no name, and is part of the default graph only.
+/// The graph of the vocabulary's own statements. It is part of the default graph only, and `FROM` calls it [`VOCABULARY_IRI`].
 pub(super) const VOCABULARY: Id = id::id(0, id::IRI);
+pub(crate) const VOCABULARY_IRI: &str = "urn:x-dcstore:vocabulary";
 
 /// The graphs that a pattern is matched in.
 #[derive(Clone, Copy)]
@@ -36,9 +38,7 @@ impl Graphs<'_> {
     fn admit(self, graph: Id) -> Option<Id> {
         match self {
             Self::Merged(None) => Some(id::NONE),
-            Self::Merged(Some(graphs)) => {
-                (graph == VOCABULARY || graphs.binary_search(&graph).is_ok()).then_some(id::NONE)
-            }
+            Self::Merged(Some(graphs)) => graphs.binary_search(&graph).is_ok().then_some(id::NONE),
             Self::Each(None) => (graph > VOCABULARY).then_some(graph),
             Self::Each(Some(graphs)) => graphs.binary_search(&graph).is_ok().then_some(graph),
         }
@@ -48,6 +48,7 @@ impl Graphs<'_> {
 pub(super) struct Dataset<'t> {
     pub terms: Terms<'t>,
     pub view: View,
+    pub meter: Meter,
     /// `None` for the stated view.
     reasoner: Option<Reasoner>,
     nodes: StoredNodes<'t>,
@@ -60,7 +61,7 @@ pub(super) struct Dataset<'t> {
 }
 
 impl<'t> Dataset<'t> {
-    pub(super) fn new(terms: Terms<'t>, view: View, reasoner: Option<Reasoner>) -> Self {
+    pub(super) fn new(terms: Terms<'t>, view: View, reasoner: Option<Reasoner>, budget: Budget) -> Self {
         let reader = terms.reader;
         let retag = |tag| match (terms.kind(tag), reasoner.as_ref().filter(|_| view == View::Simple)) {
             (_, None) | (Kind::Plain | Kind::Language(_), _) => Some(tag),
@@ -72,6 +73,7 @@ impl<'t> Dataset<'t> {
             retags: (0..id::FIRST_LISTED + reader.tags().len() as u32).map(retag).collect(),
             statements: reader.properties().map(|(_, count)| count).sum(),
             nodes: StoredNodes::new(reader),
+            meter: Meter::new(budget, terms.bytes.clone()),
             terms,
             view,
             reasoner,

@@ -89,14 +89,18 @@ impl<'t> Run<'_, 't> {
                 return Some(Value::Boolean(is_same(one, other)));
             }
             (Equal, a, b) if is_text(a) && is_text(b) => return Some(Value::Boolean(is_same(one, other))),
-            (Less | LessOrEqual | Greater | GreaterOrEqual, Kind::Plain, Kind::Plain) => {
-                self.text(one).cmp(&self.text(other))
-            }
+            (Less | LessOrEqual | Greater | GreaterOrEqual, Kind::Plain, Kind::Plain) => match (one, other) {
+                (Value::Id(one), Value::Id(other)) if one == other => std::cmp::Ordering::Equal,
+                (one, other) => self.text(one).cmp(&self.text(other)),
+            },
             _ => match (operator, self.integer(&one).zip(self.integer(&other))) {
                 (Add, Some((a, b))) => return a.checked_add(b).map(Value::Integer),
                 (Subtract, Some((a, b))) => return a.checked_sub(b).map(Value::Integer),
                 (Multiply, Some((a, b))) => return a.checked_mul(b).map(Value::Integer),
                 (Divide, _) | (_, None) => {
+                    if let Some(result) = self.operate_on_scalars(operator, &one, &other) {
+                        return result;
+                    }
                     let names = ["0", "1"].map(Variable::new_unchecked);
                     let foreign =
                         operator.foreign(Foreign::Variable(names[0].clone()), Foreign::Variable(names[1].clone()));
@@ -108,13 +112,7 @@ impl<'t> Run<'_, 't> {
                 (_, Some((a, b))) => a.cmp(&b),
             },
         };
-        Some(Value::Boolean(match operator {
-            Less => order.is_lt(),
-            LessOrEqual => order.is_le(),
-            Greater => order.is_gt(),
-            GreaterOrEqual => order.is_ge(),
-            _ => order.is_eq(),
-        }))
+        Some(Value::Boolean(operator.holds(order)))
     }
 
     fn call(&self, call: &Call<'t>, row: &mut Row) -> Option<Value<'t>> {

@@ -2,6 +2,7 @@
 //! else goes to Oxigraph's library of functions, and its results are remembered by the ids of the arguments.
 
 mod evaluate;
+mod scalar;
 mod strings;
 mod value;
 
@@ -9,11 +10,11 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use oxrdf::Variable;
-use regex::Regex;
 use rustc_hash::FxHashMap;
 use spargebra::algebra::{Expression, Function};
 use sparopt::algebra::Expression as Foreign;
 
+use strings::Regexes;
 pub(super) use strings::regex_fault;
 
 use super::functions::{self, FUNCTIONS};
@@ -69,8 +70,7 @@ pub(super) struct Call<'t> {
     foreign: Foreign,
     variables: Vec<Variable>,
     results: RefCell<FxHashMap<[Id; 3], Option<Value<'t>>>>,
-    /// The last pattern and flags.
-    regex: RefCell<Option<(String, String, Option<Regex>)>>,
+    regexes: RefCell<Regexes>,
     /// The text that `CONTAINS` looked for last.
     needle: RefCell<Option<memchr::memmem::Finder<'static>>>,
 }
@@ -110,8 +110,8 @@ pub(super) fn build<'t>(expression: &Expression, operands: Vec<Expr<'t>>, terms:
             return Ok(Expr::Binary(operator, Box::new(pair)));
         }
     };
-    let (results, regex, needle) = Default::default();
-    Ok(Expr::Call(Box::new(Call { callee, arguments: operands, foreign, variables, results, regex, needle })))
+    let (results, regexes, needle) = Default::default();
+    Ok(Expr::Call(Box::new(Call { callee, arguments: operands, foreign, variables, results, regexes, needle })))
 }
 
 fn callee(function: &Function) -> Result<Callee> {
@@ -142,6 +142,17 @@ impl Operator {
             Expression::Divide(..) => Self::Divide,
             _ => return None,
         })
+    }
+
+    /// Whether a comparison is true of two values in this order.
+    fn holds(self, order: std::cmp::Ordering) -> bool {
+        match self {
+            Self::Less => order.is_lt(),
+            Self::LessOrEqual => order.is_le(),
+            Self::Greater => order.is_gt(),
+            Self::GreaterOrEqual => order.is_ge(),
+            _ => order.is_eq(),
+        }
     }
 
     fn foreign(self, one: Foreign, other: Foreign) -> Foreign {

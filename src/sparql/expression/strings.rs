@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use memchr::memmem::Finder;
 use regex::{Regex, RegexBuilder};
+use rustc_hash::FxHashMap;
 use spargebra::algebra::Function;
 
 use super::{Call, Value};
@@ -15,6 +16,17 @@ use crate::store::id;
 
 /// Bytes that a compiled regular expression may take.
 const REGEX_BYTES: usize = 8 << 20;
+/// Patterns of one call that are kept compiled.
+const REGEXES: usize = 1024;
+
+/// The patterns that one call has had. Compiling one takes as long as thousands of matches.
+#[derive(Default)]
+pub(super) struct Regexes {
+    /// Each with its pattern and its flags.
+    compiled: Vec<(String, String, Option<Regex>)>,
+    places: FxHashMap<(String, String), usize>,
+    latest: usize,
+}
 
 impl<'t> Run<'_, 't> {
     /// The text of a literal with no language and no datatype.
@@ -79,20 +91,40 @@ impl<'t> Run<'_, 't> {
             |position| call.arguments.get(position).map_or(Some("".into()), |e| self.plain(self.evaluate(e, row)?));
         let (pattern, flags) = (plain(1)?, plain(flags)?);
         let text = self.string(call, 0, row)?;
-        let mut last = call.regex.borrow_mut();
-        if last.take_if(|(known, known_flags, _)| *known != pattern || *known_flags != flags).is_some() {
-            // Compiling a pattern for each row takes far longer than a row otherwise does.
-            self.check().ok()?;
+        let Regexes { compiled, places, latest } = &mut *call.regexes.borrow_mut();
+        if compiled.get(*latest).is_none_or(|known| known.0 != pattern || known.1 != flags) {
+            let key = (pattern.into_owned(), flags.into_owned());
+            *latest = places.get(&key).copied().unwrap_or(compiled.len());
+            if *latest == compiled.len() {
+                self.check().ok()?;
+                if compiled.len() < REGEXES && self.dataset.meter.spare() > REGEX_BYTES {
+                    self.hold(REGEX_BYTES / 16 / 32);
+                } else if let Some((pattern, flags, _)) = compiled.pop() {
+                    places.remove(&(pattern, flags));
+                }
+                *latest = compiled.len();
+                compiled.push((key.0.clone(), key.1.clone(), compile(&key.0, &key.1)));
+                places.insert(key, *latest);
+            }
         }
-        let (.., regex) =
-            last.get_or_insert_with(|| (pattern.to_string(), flags.to_string(), compile(&pattern, &flags)));
-        work(regex.as_ref()?, text)
+        work(compiled[*latest].2.as_ref()?, text)
     }
 
     fn replace(&self, call: &Call<'t>, row: &mut Row) -> Option<Value<'t>> {
-        let replacement = replacement(&self.plain(self.evaluate(call.arguments.get(2)?, row)?)?)?;
+        let written = self.plain(self.evaluate(call.arguments.get(2)?, row)?)?;
         self.with_regex(call, 3, row, |regex, (text, tag)| {
-            let (mut result, mut end) = (String::new(), 0);
+            let (mut result, mut end) = (String::with_capacity(text.len()), 0);
+            // Finding the groups of a match takes several times as long as finding the match.
+            if !written.contains(['$', '\\']) {
+                for found in regex.find_iter(&text) {
+                    if result.len() > limits::RECORD_BYTES {
+                        return self.refuse_string();
+                    }
+                    result.extend([&text[std::mem::replace(&mut end, found.end())..found.start()], &written]);
+                }
+                return Some(Value::Text((result + &text[end..]).into(), tag));
+            }
+            let replacement = replacement(&written, regex.captures_len() - 1)?;
             let references = replacement.matches("${").count();
             for found in regex.captures_iter(&text) {
                 let whole = found.get(0)?;
@@ -149,13 +181,23 @@ pub(crate) fn regex_fault(pattern: &str, flags: &str) -> Option<String> {
     }
 }
 
-/// XPath's replacement text as the regex crate spells it, where `$1st` would name a group `1st`.
-fn replacement(text: &str) -> Option<String> {
+/// XPath's replacement text as the regex crate spells it, where `$1st` would name a group `1st`. A reference takes as
+/// many digits as still name one of the `groups` (XPath Functions 3.1, section 5.6.4).
+fn replacement(text: &str, groups: usize) -> Option<String> {
     let (mut result, mut characters) = (String::new(), text.chars().peekable());
     while let Some(character) = characters.next() {
         match character {
             '\\' => result.push_str(if characters.next_if(|next| "\\$".contains(*next))? == '$' { "$$" } else { "\\" }),
-            '$' => result.extend(['$', '{', characters.next_if(char::is_ascii_digit)?, '}']),
+            '$' => {
+                let mut group = characters.next()?.to_digit(10)? as usize;
+                while let Some(digit) = characters.peek().and_then(|next| next.to_digit(10))
+                    && group * 10 + digit as usize <= groups.max(9)
+                {
+                    group = group * 10 + digit as usize;
+                    characters.next();
+                }
+                result.push_str(&format!("${{{group}}}"));
+            }
             other => result.push(other),
         }
     }

@@ -1,29 +1,22 @@
 //! Runs a plan. Each step calls the next for every row that it gives, so nothing is held that need not be.
 
-mod budget;
 mod group;
 mod order;
 mod path;
 
-use std::cell::{Cell, OnceCell, RefCell};
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
-use std::sync::atomic::Ordering;
-use std::time::Instant;
 
-pub(crate) use budget::Budget;
-use budget::{Lease, row_bytes};
 use oxiri::Iri;
 use spareval::QueryEvaluator;
 
+use super::budget::Lease;
 use super::dataset::{Dataset, Graphs, VOCABULARY};
 use super::plan::{Place, Step, Subplan, Triple};
 use super::rows::{Pairs, Row, RowSet, Slot, Table};
 use super::{Flow, Stop};
-use crate::model::{Error, ErrorKind, Result};
+use crate::model::{Error, Result};
 use crate::store::id::{Id, NONE};
-
-/// Rows in memory are numbered in 32 bits.
-const MOST_BYTES: usize = (32u64 << 30) as usize - 1;
 
 pub(super) type Out<'o> = &'o mut dyn FnMut(&mut Row) -> Flow;
 
@@ -36,11 +29,6 @@ pub(super) struct Run<'r, 't> {
     /// Sorted. `None` is every graph.
     default_graphs: Option<Vec<Id>>,
     named_graphs: Option<Vec<Id>>,
-    budget: &'r Budget,
-    started: Instant,
-    ticks: Cell<u32>,
-    held: Cell<usize>,
-    failure: RefCell<Option<Error>>,
 }
 
 impl<'r, 't> Run<'r, 't> {
@@ -48,21 +36,8 @@ impl<'r, 't> Run<'r, 't> {
         dataset: &'r Dataset<'t>,
         [default_graphs, named_graphs]: [Option<Vec<Id>>; 2],
         base: Option<&'r Iri<String>>,
-        budget: &'r Budget,
     ) -> Self {
-        Self {
-            dataset,
-            base,
-            library: QueryEvaluator::new(),
-            now: OnceCell::new(),
-            default_graphs,
-            named_graphs,
-            budget,
-            started: Instant::now(),
-            ticks: Cell::new(0),
-            held: Cell::new(0),
-            failure: RefCell::default(),
-        }
+        Self { dataset, base, library: QueryEvaluator::new(), now: OnceCell::new(), default_graphs, named_graphs }
     }
 
     /// Gives each solution of a whole plan.
@@ -73,60 +48,29 @@ impl<'r, 't> Run<'r, 't> {
 
     pub(super) fn outcome(&self) -> Result<()> {
         self.dataset.terms.reader.verify()?;
-        self.failure.take().map_or(Ok(()), Err)
+        self.dataset.meter.outcome()
     }
 
-    /// Ends the query with an error.
-    #[cold]
     pub(super) fn fail(&self, error: Error) -> Stop {
-        self.failure.borrow_mut().get_or_insert(error);
-        self.ticks.set(0);
-        Stop
+        self.dataset.meter.fail(error)
     }
 
-    /// Called for every row, so that no loop outlasts the allowance.
     #[inline]
     pub(super) fn tick(&self) -> Flow {
-        match self.ticks.get().checked_sub(1) {
-            Some(ticks) => {
-                self.ticks.set(ticks);
-                Ok(())
-            }
-            None => self.check(),
-        }
+        self.dataset.meter.tick()
     }
 
-    #[cold]
     pub(super) fn check(&self) -> Flow {
-        let Budget { time, bytes, cancel } = self.budget;
-        let most = bytes.unwrap_or(MOST_BYTES);
-        let error = match time {
-            _ if self.failure.borrow().is_some() => return Err(Stop),
-            _ if cancel.as_ref().is_some_and(|cancel| cancel.load(Ordering::Relaxed)) => {
-                Error::new(ErrorKind::Cancelled, "the query was cancelled")
-            }
-            Some(time) if self.started.elapsed() > *time => {
-                Error::new(ErrorKind::Cancelled, format!("the query exceeds the time limit of {time:?}"))
-            }
-            _ if self.held.get().saturating_add(self.dataset.terms.bytes()) > most => {
-                Error::limit("the memory that the query needs", format_args!("{} MiB", most >> 20))
-            }
-            _ => {
-                self.ticks.set(512);
-                return Ok(());
-            }
-        };
-        Err(self.fail(error))
+        self.dataset.meter.check()
     }
 
-    /// Counts a row of this many ids as held until the query ends.
     #[inline]
     pub(super) fn hold(&self, ids: usize) {
-        self.held.update(|held| held + row_bytes(ids));
+        self.dataset.meter.hold(ids);
     }
 
     fn lease(&self) -> Lease<'_> {
-        Lease::new(&self.held)
+        self.dataset.meter.lease()
     }
 
     /// Runs `work`, which may stop itself early by setting its argument.
@@ -259,7 +203,7 @@ impl<'r, 't> Run<'r, 't> {
         let graphs = self.graphs(graph.as_ref());
         if triple.table.get().is_none() && triple.table_after.is_some_and(|work| cursor.work > work) {
             let all = [NONE, property, if value_slot.is_some() { NONE } else { value }];
-            let spare = self.budget.bytes.map_or(1 << 30, |bytes| bytes.saturating_sub(self.held.get()) / 4);
+            let spare = self.dataset.meter.spare();
             let mut table = (self.dataset.count(all[1], all[2]) * 56.0 < spare as f64).then(Vec::new);
             if let Some(table) = &mut table {
                 self.dataset.matches(&mut cursor, all, graphs, triple.in_order, &mut |[subject, _, value, _]| {
