@@ -15,6 +15,9 @@ pub(crate) const SKOS: &str = "http://www.w3.org/2004/02/skos/core#";
 pub(crate) const DS: &str = "urn:x-dcstore:";
 
 pub(crate) const MEMBER_OF: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://purl.org/dc/dcam/memberOf");
+/// The OAI-PMH set that a record is in.
+pub(crate) const IN_SET: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:x-dcstore:inSet");
+pub(crate) const NOT_A_RECORD: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:x-dcstore:notARecord");
 pub(crate) const EQUIVALENT_PROPERTY: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#equivalentProperty");
 

@@ -7,6 +7,7 @@ mod flatten;
 mod infer;
 mod nodes;
 mod property;
+mod record;
 mod simplify;
 mod value;
 
@@ -23,13 +24,15 @@ use crate::model::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum View {
-    /// Exactly what was loaded.
+    /// What was loaded, as the store's rules have made it. With no rules, that is exactly what was loaded.
     Stated,
     /// That, the vocabulary, and all that follows by `rdfs:subPropertyOf`, `rdfs:subClassOf` and
     /// `owl:equivalentProperty`.
     Inferred,
     /// The dumb-down: the 15 elements, with plain strings.
     Simple,
+    /// The statements as they came, before any rule.
+    Original,
 }
 
 /// Which view to use, and how to dumb down.
@@ -55,7 +58,15 @@ impl From<View> for ViewOptions {
 }
 
 impl View {
+    /// The stated view and those that follow from it.
     pub(crate) const ALL: [Self; 3] = [Self::Stated, Self::Inferred, Self::Simple];
+    /// Every view that can be asked for by name.
+    pub(crate) const NAMED: [Self; 4] = [Self::Stated, Self::Inferred, Self::Simple, Self::Original];
+
+    /// Whether the view needs the reasoner. The others give statements as they are kept.
+    pub(crate) fn reasons(self) -> bool {
+        matches!(self, Self::Inferred | Self::Simple)
+    }
 
     /// The name that `--view` takes.
     pub fn name(self) -> &'static str {
@@ -63,6 +74,7 @@ impl View {
             Self::Stated => "stated",
             Self::Inferred => "inferred",
             Self::Simple => "simple",
+            Self::Original => "original",
         }
     }
 }
@@ -71,8 +83,8 @@ impl FromStr for View {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        Self::ALL.into_iter().find(|view| view.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-            Error::usage(format!("\"{name}\" is not a view")).with_help("use stated, inferred or simple")
+        Self::NAMED.into_iter().find(|view| view.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            Error::usage(format!("\"{name}\" is not a view")).with_help("use stated, inferred, simple or original")
         })
     }
 }

@@ -40,7 +40,8 @@ impl<'a> Emitter<'a> {
             }
             view = View::Simple;
         }
-        let writer = write::open(destination, context)?;
+        let mut writer = write::open(destination, context)?;
+        context.vocabulary.selection().prefixes().for_each(|(prefix, namespace)| writer.prefix(prefix, namespace));
         Ok(Self {
             writer,
             view,
@@ -76,7 +77,7 @@ impl<'a> Emitter<'a> {
 
     fn nested_records(&mut self, reasoner: &Reasoner, description: &Description, is_top: bool) -> Result<()> {
         let statements = InMemory::statements_of(description, reasoner);
-        if is_top || statements.iter().any(|(facts, _)| facts.is_dublin_core) {
+        if (is_top || statements.iter().any(|(facts, _)| facts.is_dublin_core)) && !reasoner.is_excluded(description) {
             self.record(reasoner, &InMemory, description.subject.clone(), description.graph.clone(), &statements)?;
         }
         description.statements.iter().try_for_each(|statement| match &statement.value {

@@ -2,10 +2,12 @@
 
 mod emit;
 mod nodes;
+mod records;
 mod walk;
 
 pub(crate) use emit::Emitter;
 pub(crate) use nodes::{StoredNodes, reasoner_for};
+pub(crate) use records::Records;
 pub(crate) use walk::Walk;
 
 use crate::model::Log;

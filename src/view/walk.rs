@@ -6,10 +6,10 @@ use oxrdf::vocab::rdfs;
 use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode};
 use rustc_hash::FxHashSet;
 
-use super::{Emitter, StoredNodes};
+use super::{Emitter, Records, StoredNodes};
 use crate::format::Holds;
 use crate::model::{Description, Diagnostic, Level, Log, Result, Statement, Value, ns};
-use crate::reason::{Facts, Reasoner, View};
+use crate::reason::{Reasoner, View};
 use crate::store::id::{self, Id, Numbers};
 use crate::store::{Reader, Scan, Sorter};
 
@@ -21,12 +21,15 @@ pub(crate) struct Walk<'w, 't> {
     reader: &'t Reader<'t>,
     reasoner: &'w Reasoner,
     pub nodes: StoredNodes<'t>,
+    pub records: Records<'t>,
     spo: Scan<'t, 5>,
     /// Sorted.
     graphs: Vec<Id>,
     scratch: PathBuf,
     /// Whether each graph is seen by itself. Otherwise all that they say of a subject comes at once, each triple once.
     by_graph: bool,
+    /// Whether listed records keep their order, and do not take that of loading.
+    in_given_order: bool,
     /// Resources that are a value, and blank nodes that cannot be nested where they are one.
     used: Numbers,
     shared: Numbers,
@@ -46,7 +49,26 @@ impl<'w, 't> Walk<'w, 't> {
         graphs.sort_unstable();
         graphs.dedup();
         let (nodes, spo, [used, shared, written]) = (StoredNodes::new(reader), reader.spo(), Default::default());
-        Self { reader, reasoner, nodes, spo, graphs, scratch, by_graph: false, used, shared, written }
+        let records = Records::new(reader, reasoner);
+        Self {
+            reader,
+            reasoner,
+            nodes,
+            records,
+            spo,
+            graphs,
+            scratch,
+            by_graph: false,
+            in_given_order: false,
+            used,
+            shared,
+            written,
+        }
+    }
+
+    /// Makes [`Self::write`] keep the order of the records that it is given.
+    pub(crate) fn in_given_order(self) -> Self {
+        Self { in_given_order: true, ..self }
     }
 
     pub(crate) fn reader(&self) -> &'t Reader<'t> {
@@ -111,9 +133,10 @@ impl<'w, 't> Walk<'w, 't> {
         statements
     }
 
+    /// Whether these statements, taken by themselves, describe a record.
     pub(crate) fn is_record(&self, statements: &[[Id; 2]]) -> bool {
-        let counts = |facts: &Facts| facts.is_dublin_core || !facts.elements.is_empty();
-        statements.iter().any(|[property, _]| counts(&self.nodes.facts(*property, self.reasoner)))
+        statements.iter().any(|[property, _]| self.records.makes_record(*property))
+            && !self.records.exclusions().any(|exclusion| statements.contains(&exclusion))
     }
 
     /// Writes everything, or else these records with the nodes that their values need.
@@ -161,7 +184,9 @@ impl<'w, 't> Walk<'w, 't> {
         for subject in records {
             placed.extend(places(self, subject).filter_map(|graph| subjects.seek(&[graph, subject])));
         }
-        placed.sort_unstable_by_key(|&[graph, _, position]| [graph, position]);
+        if !self.in_given_order {
+            placed.sort_unstable_by_key(|&[graph, _, position]| [graph, position]);
+        }
         let mut listed: Vec<_> = placed.into_iter().map(|[graph, subject, _]| ([subject, graph], true)).collect();
         let mut next = 0;
         while let Some(&([subject, graph], is_own)) = listed.get(next).filter(|_| nodes) {
@@ -185,6 +210,9 @@ impl<'w, 't> Walk<'w, 't> {
         let statements = self.statements(subject, graph);
         for &[_, value] in statements.iter().filter(|[_, value]| !id::is_literal(*value) && *value != subject) {
             self.used.insert(id::number(value));
+        }
+        if self.records.is_excluded(subject) {
+            return Ok(());
         }
         if !self.is_record(&statements) {
             let is_link = |[property, _]: &[Id; 2]| self.reader.text(*property) == rdfs::SUB_PROPERTY_OF.as_str();

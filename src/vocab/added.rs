@@ -1,5 +1,7 @@
 //! The user's own modules: checked, and joined to a vocabulary.
 
+use std::sync::Arc;
+
 use oxrdf::Term;
 
 use super::graph::{About, Graph, SUB_PROPERTY_OF, TOKEN, ds};
@@ -7,7 +9,7 @@ use super::modules::{Added, BuiltIn};
 use super::property::is_dcmi;
 use super::spelling::{key, split};
 use super::{Status, Vocabulary};
-use crate::model::{Diagnostic, Error, Log, Remedy, Result, ns, remedy};
+use crate::model::{Diagnostic, Error, ErrorKind, Log, Remedy, Result, ns, remedy};
 use crate::scheme::Syntax;
 
 /// A rule that a module breaks, and what to do about it.
@@ -27,6 +29,18 @@ impl Vocabulary {
                 .with_help(format!("add {needed} first")));
         }
         Ok(Self::of(selection))
+    }
+
+    /// Fails if a module needs the embedded store. An engine holds the views of each source by itself, while what these
+    /// modules say of one source depends on all the others.
+    pub(crate) fn refuse_on_engine(&self) -> Result<()> {
+        let selection = self.selection();
+        let excludes = |module: &&Arc<Added>| module.triples.iter().any(|it| it.predicate == ns::NOT_A_RECORD);
+        let built_in = selection.built_in().filter(|module| module.is_embedded_only);
+        let own = selection.added.iter().filter(excludes).map(|module| module.name.as_str());
+        let Some(name) = built_in.map(|module| module.name).chain(own).next() else { return Ok(()) };
+        let message = format!("the module {name} needs the embedded store, and this one is on an outside engine");
+        Err(Error::new(ErrorKind::Unsupported, message).with_help("load the records into an embedded store to use it"))
     }
 
     pub(crate) fn with_added(&self, module: Added, log: &Log) -> Result<Self> {

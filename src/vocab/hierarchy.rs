@@ -109,6 +109,8 @@ pub(crate) struct Hierarchy {
     pub elements: Vec<NamedNode>,
     /// `ds:prefers`: "iri", "value" or "label".
     pub prefers: FxHashMap<Arc<str>, Prefers>,
+    /// `ds:notARecord`: the classes whose members are not records.
+    pub not_records: Vec<Arc<str>>,
 }
 
 impl Hierarchy {
@@ -128,6 +130,9 @@ impl Hierarchy {
                     _ => Prefers::Label,
                 };
                 self.prefers.insert(term.into(), part);
+            }
+            (Some("notARecord"), TermRef::Literal(flag)) if matches!(flag.value(), "true" | "1") => {
+                self.not_records.push(term.into());
             }
             (None, TermRef::NamedNode(class)) if triple.predicate == rdf::TYPE => {
                 let is_new = class.as_str().strip_prefix(ns::DS) == Some("Element") && !self.is_element(term);

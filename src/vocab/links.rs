@@ -1,10 +1,10 @@
 //! Reads the links of the built-in modules. Every command does that as it starts, and a full Turtle parser would take
 //! longer than a query for one record does.
 //!
-//! So these files keep to a part of Turtle: comments on lines of their own, prefixed names, strings with no space or
-//! escape in them, and a space before `;` and `.`. A test shows that a full parser reads them just the same.
+//! So these files keep to a part of Turtle: comments on lines of their own, prefixed names, `true`, strings with no
+//! space or escape in them, and a space before `;` and `.`. A test shows that a full parser reads them just the same.
 
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{LiteralRef, NamedNodeRef, TermRef, TripleRef};
 
 pub(super) fn read(turtle: &str, mut each: impl FnMut(TripleRef<'_>)) {
@@ -26,8 +26,10 @@ pub(super) fn read(turtle: &str, mut each: impl FnMut(TripleRef<'_>)) {
                     continue;
                 }
                 let [subject, property, value] = iris.each_ref().map(|iri| NamedNodeRef::new_unchecked(iri));
-                let text =
-                    word.strip_prefix('"').map(|text| LiteralRef::new_simple_literal(text.trim_end_matches('"')));
+                let text = match word.strip_prefix('"') {
+                    Some(text) => Some(LiteralRef::new_simple_literal(text.trim_end_matches('"'))),
+                    None => (word == "true").then(|| LiteralRef::new_typed_literal(word, xsd::BOOLEAN)),
+                };
                 each(TripleRef::new(subject, property, text.map_or(TermRef::from(value), TermRef::from)));
             }
         }

@@ -57,6 +57,8 @@ struct Inner {
     hierarchy: Hierarchy,
     /// The subjects of the built-in modules, and the properties that those lead to.
     built_in: FxHashSet<String>,
+    /// Other subjects of the built-in modules.
+    mentioned: FxHashSet<String>,
     added_subjects: FxHashSet<String>,
     added_predicates: FxHashSet<String>,
     /// `ds:syntax`
@@ -87,6 +89,13 @@ impl Vocabulary {
         inner.built_in.reserve(1500);
         let mut learn = |triple: TripleRef<'_>| {
             inner.learn(triple);
+            if let (NamedOrBlankNodeRef::NamedNode(class), true) =
+                (triple.subject, triple.predicate == ns::NOT_A_RECORD)
+            {
+                // These classes are other people's, whose own schemas may give them parents.
+                inner.mentioned.insert(class.as_str().to_owned());
+                return;
+            }
             let is_link = triple.predicate == rdfs::SUB_PROPERTY_OF || triple.predicate == ns::EQUIVALENT_PROPERTY;
             for term in [triple.subject.into()].into_iter().chain(is_link.then_some(triple.object)) {
                 if let TermRef::NamedNode(term) = term
@@ -138,7 +147,7 @@ impl Vocabulary {
 
     /// False only if none of [`Self::triples`] has this IRI as its subject. It reads no definitions.
     pub(crate) fn may_describe(&self, iri: &str) -> bool {
-        self.is_built_in(iri) || self.0.added_subjects.contains(iri)
+        self.is_built_in(iri) || self.0.mentioned.contains(iri) || self.0.added_subjects.contains(iri)
     }
 
     /// Whether a built-in module defines the term, so that loaded data may not give it a parent.
@@ -173,6 +182,14 @@ impl Vocabulary {
             let built_in = self.0.selection.built_in().flat_map(|module| module.links().chain(module.descriptions()));
             Graph::new(built_in.chain(self.0.selection.added_triples().cloned()))
         })
+    }
+
+    /// Each prefix that needs no declaration, once, with its namespace: the usual ones, and then those that the user's
+    /// modules declare. A user's module cannot give a usual prefix another meaning.
+    pub(crate) fn prefixes(&self) -> impl Iterator<Item = (&str, &str)> {
+        let mut seen = FxHashSet::default();
+        let usual = ns::PREFIXES.iter().map(|&(prefix, namespace)| (prefix, namespace));
+        usual.chain(self.0.selection.prefixes()).filter(move |(prefix, _)| seen.insert(*prefix))
     }
 
     /// The IRI that `prefix:local` stands for, by a usual prefix or one that an added module declares.

@@ -53,11 +53,16 @@ pub(crate) struct BuiltIn {
     pub presence: Presence,
     /// The module whose terms it speaks of, and without which it is off.
     pub needs: Option<&'static str>,
+    /// Whether an outside engine cannot have it.
+    pub is_embedded_only: bool,
     links: &'static str,
     descriptions: &'static str,
 }
 
 macro_rules! module {
+    ($name:literal, embedded_only, $summary:literal) => {
+        BuiltIn { is_embedded_only: true, ..module!($name, Off, None, $summary) }
+    };
     ($name:literal, $presence:ident, $needs:expr, described, $summary:literal) => {
         BuiltIn {
             descriptions: include_str!(concat!("../../vocab/descriptions/", $name, ".ttl")),
@@ -70,6 +75,7 @@ macro_rules! module {
             summary: $summary,
             presence: Presence::$presence,
             needs: $needs,
+            is_embedded_only: false,
             links: include_str!(concat!("../../vocab/", $name, ".ttl")),
             descriptions: "",
         }
@@ -77,7 +83,7 @@ macro_rules! module {
 }
 
 /// Of two terms with one name, the one in the earlier module wins.
-pub(crate) static BUILT_IN: [BuiltIn; 12] = [
+pub(crate) static BUILT_IN: [BuiltIn; 14] = [
     module!("elements", Always, None, described, "The 15 elements"),
     module!("terms", On, None, described, "The properties and classes of DCMI Metadata Terms"),
     module!("types", On, None, described, "The DCMI Types"),
@@ -90,14 +96,16 @@ pub(crate) static BUILT_IN: [BuiltIn; 12] = [
     module!("legacy-relators", On, Some("relators"), "The relators in their namespaces before id.loc.gov"),
     module!("labels", On, None, "The properties that count as a label"),
     module!("rss", On, None, "The title, description and link of RSS 1.0 refine elements"),
+    module!("sets", On, None, described, "ds:inSet, for the OAI-PMH sets that a record is in"),
+    module!("works-only", embedded_only, "Files, distributions, web resources and concepts are not records"),
 ];
 
 /// Whether a built-in module may have a statement with this predicate.
 pub(crate) fn may_use_predicate(iri: &str) -> bool {
     // The rest of our namespace belongs to records. ds:captured refines dc:date, so if it counted here, every query
     // for a date would read the whole vocabulary.
-    const OURS: &str = "appliesTo datatype definitionLanguage doubtfulName formerly isoName maximumOccurrence obligation \
-        outranks prefers prefix qualifierOnly qualifies registrationAuthority status syntax takesRoles token";
+    const OURS: &str = "appliesTo datatype definitionLanguage doubtfulName formerly isoName maximumOccurrence \
+        notARecord obligation outranks prefers prefix qualifierOnly qualifies registrationAuthority status syntax takesRoles token";
     iri.strip_prefix(ns::DS).is_some_and(|local| OURS.split(' ').any(|ours| ours == local))
         || [ns::RDFS, ns::SKOS, ns::OWL, ns::DCAM].iter().any(|namespace| iri.starts_with(namespace))
         || iri == oxrdf::vocab::rdf::TYPE.as_str()
@@ -243,8 +251,8 @@ mod tests {
 
     #[test]
     fn built_in_modules_keep_the_promises_that_let_descriptions_wait() {
-        let vocabulary = Vocabulary::new();
         for module in &BUILT_IN {
+            let vocabulary = Vocabulary::new().with_built_in(module).unwrap();
             for (turtle, may_link) in [(module.links, true), (module.descriptions, false)] {
                 for triple in TurtleParser::new().for_slice(turtle).map(Result::unwrap) {
                     let predicate = triple.predicate.as_str();

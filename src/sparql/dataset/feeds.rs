@@ -61,7 +61,7 @@ impl<'t> Dataset<'t> {
                     .iter()
                     .map(|to| (self.terms.iri(to.element.as_str()), How::Plain(to.prefers))),
             ),
-            (Some(reasoner), _) => {
+            (Some(reasoner), View::Inferred) => {
                 let properties = &reasoner.hierarchy().properties;
                 let above = properties.upwards(iri);
                 rules.extend(above.iter().map(|iri| (self.terms.iri(iri), How::Same)));
@@ -69,7 +69,7 @@ impl<'t> Dataset<'t> {
                     rules.extend(properties.upwards(link.as_str()).iter().map(|iri| (self.terms.iri(iri), how)));
                 }
             }
-            (None, _) => rules.push((property, How::Same)),
+            _ => rules.push((property, How::Same)),
         }
         self.rules.borrow_mut().entry(property).or_insert(rules.into()).clone()
     }
