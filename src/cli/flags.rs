@@ -100,6 +100,7 @@ impl ReadFlags {
             crosswalk: self.crosswalk,
             with_sets: self.with_sets,
             progress,
+            ..ReadOptions::default()
         }
     }
 }

@@ -39,6 +39,8 @@ pub struct ReadOptions {
     pub crosswalk: Option<PathBuf>,
     /// Make each `setSpec` of an OAI-PMH header a `ds:inSet` statement.
     pub with_sets: bool,
+    /// A row of a table that has only an id still gives a record, with no statements.
+    pub(crate) keeps_empty_rows: bool,
     pub(crate) progress: Option<Arc<Progress>>,
 }
 

@@ -3,6 +3,7 @@
 use oxrdf::{NamedNode, NamedNodeRef, QuadRef};
 
 use crate::model::{Description, Result};
+use crate::syntax::table::Heading;
 
 /// One file, or one member of an archive.
 #[derive(Clone, Debug)]
@@ -31,6 +32,11 @@ pub(crate) trait Sink {
 
     /// A property that the reader coined refines `parent`. Said once a file, before the first record that uses it.
     fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()>;
+
+    /// The heading of each column of a table that gives values. Said once a table, before its records.
+    fn columns(&mut self, _headings: &[Heading]) -> Result<()> {
+        Ok(())
+    }
 
     /// The file declares a prefix, which output may want to keep.
     fn prefix(&mut self, _prefix: &str, _namespace: &str) {}

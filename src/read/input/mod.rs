@@ -2,6 +2,7 @@
 
 mod archive;
 mod disk;
+mod given;
 mod item;
 mod meter;
 mod origin;
@@ -11,9 +12,12 @@ mod tally;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+pub use given::IntoQuad;
+use given::{Once, QuadStream};
 pub(crate) use origin::file_iri;
-use oxrdf::NamedNode;
+use oxrdf::{NamedNode, Quad};
 use reading::{Entry, Reading};
 
 use super::document::Charset;
@@ -24,7 +28,7 @@ use crate::read::xml::NameCache;
 use crate::syntax::iri::is_iri;
 use crate::vocab::Vocabulary;
 
-/// Something to read: a file, a folder, an archive, standard input, or bytes in memory.
+/// Something to read: a file, a folder, an archive, a stream, bytes in memory, or RDF statements.
 ///
 /// Its packing (gzip, zip, tar), its format and its encoding are recognised by content.
 ///
@@ -45,6 +49,9 @@ enum Kind {
     Path(PathBuf),
     Stdin,
     Bytes(Entry, Vec<u8>),
+    Reader(Entry, Once<dyn Read + Send>),
+    Quads(Entry, Arc<[Quad]>),
+    QuadStream(Entry, Once<QuadStream>),
 }
 
 impl Input {
@@ -63,6 +70,45 @@ impl Input {
         Self(Kind::Bytes(Entry::named(Origin::in_memory(name.into())), bytes.into()))
     }
 
+    /// Any stream of bytes, read as it comes. `name` is used as in [`Self::bytes`].
+    ///
+    /// The input and its clones can be read once between them; a second reading is an error.
+    pub fn reader(name: impl Into<String>, reader: impl Read + Send + 'static) -> Self {
+        Self(Kind::Reader(Entry::named(Origin::in_memory(name.into())), Once::new(Box::new(reader))))
+    }
+
+    /// Quads or triples of `oxrdf`, which is also Oxigraph's model. They are read as a file of N-Quads called `name`
+    /// would be: a named graph is a source of its own, and the default graph is the source `name`.
+    ///
+    /// They are copied at once, so the iterator may borrow. [`Self::quad_stream`] holds none in memory.
+    ///
+    /// ```
+    /// use dcstore::{ConvertOptions, Input, Log, convert};
+    /// use oxrdf::{Graph, LiteralRef, NamedNodeRef, TripleRef};
+    ///
+    /// let title = NamedNodeRef::new("http://purl.org/dc/elements/1.1/title")?;
+    /// let mut graph = Graph::new();
+    /// graph.insert(TripleRef::new(NamedNodeRef::new("urn:x:1")?, title, LiteralRef::from("Tides")));
+    /// let mut turtle = Vec::new();
+    /// convert(&[Input::quads("tides", &graph)], &mut turtle, &ConvertOptions::default(), &Log::new())?;
+    /// assert!(String::from_utf8_lossy(&turtle).contains(r#"dc:title "Tides""#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn quads(name: impl Into<String>, quads: impl IntoIterator<Item: IntoQuad>) -> Self {
+        let quads = quads.into_iter().map(IntoQuad::into_quad).collect();
+        Self(Kind::Quads(Entry::named(Origin::in_memory(name.into())), quads))
+    }
+
+    /// As [`Self::quads`], from an iterator that may fail, such as a parser or an Oxigraph store. It is read as it
+    /// comes, and once, as a [`Self::reader`] is. Its first error fails the input.
+    pub fn quad_stream<Q: IntoQuad, E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        name: impl Into<String>,
+        quads: impl IntoIterator<Item = Result<Q, E>, IntoIter: Send + 'static>,
+    ) -> Self {
+        let quads = quads.into_iter().map(|quad| quad.map(Q::into_quad).map_err(given::stream_error));
+        Self(Kind::QuadStream(Entry::named(Origin::in_memory(name.into())), Once::new(Box::new(quads))))
+    }
+
     /// The body of an HTTP message. `iri` names the source and is the base. The `Content-Type` header, if there is
     /// one, hints at the format and declares the encoding.
     pub(crate) fn body(name: impl Into<String>, iri: NamedNode, content_type: Option<&str>, bytes: Vec<u8>) -> Self {
@@ -73,6 +119,10 @@ impl Input {
             .map(|(_, label)| label.trim().trim_matches('"').to_owned());
         let hint = content_type.and_then(Format::from_media_type);
         Self(Kind::Bytes(Entry { hint, charset, ..Entry::named(Origin { name: name.into(), iri }) }, bytes))
+    }
+
+    pub(crate) fn as_path(&self) -> Option<&Path> {
+        if let Kind::Path(path) = &self.0 { Some(path) } else { None }
     }
 
     /// The decoded text of one small file that is not a record: a query, for instance.
@@ -96,6 +146,10 @@ impl Input {
             }
             Kind::Stdin => (Entry::named(Origin::stdin()), Box::new(io::stdin().lock())),
             Kind::Bytes(entry, bytes) => (entry.clone(), Box::new(bytes.as_slice())),
+            Kind::Reader(entry, reader) => (entry.clone(), reader.take(entry)?),
+            Kind::Quads(entry, _) | Kind::QuadStream(entry, _) => {
+                return Err(Error::usage("a file is needed here, not RDF statements").in_file(&entry.origin.name));
+            }
         };
         let context = Context { origin: &entry.origin, options, vocabulary, log, xml_names: None };
         read(Document::new(bytes).with_charset(entry.charset.as_deref()), &context)
@@ -106,7 +160,7 @@ impl Input {
     fn size(&self) -> Option<u64> {
         match &self.0 {
             Kind::Path(path) => disk::size(path),
-            Kind::Stdin => None,
+            Kind::Stdin | Kind::Reader(..) | Kind::Quads(..) | Kind::QuadStream(..) => None,
             Kind::Bytes(_, bytes) => Some(bytes.len() as u64),
         }
     }
@@ -144,6 +198,9 @@ pub(crate) fn read_inputs(
         Kind::Path(path) => disk.read(path, &mut reading),
         Kind::Stdin => reading.stream(&Entry::named(Origin::stdin()), &mut io::stdin().lock(), None),
         Kind::Bytes(entry, bytes) => reading.stream(entry, &mut bytes.as_slice(), None),
+        Kind::Reader(entry, reader) => reading.stream(entry, &mut reader.take(entry)?, None),
+        Kind::Quads(entry, quads) => given::read_quads(&mut reading, entry, quads.iter().map(Ok)),
+        Kind::QuadStream(entry, quads) => given::read_quads(&mut reading, entry, quads.take(entry)?),
     })?;
     Ok(reading.findings)
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::model::{Description, Result};
 use crate::read::Sink;
+use crate::syntax::table::Heading;
 use crate::vocab::Vocabulary;
 
 /// Properties that are remembered as not being Dublin Core.
@@ -53,7 +54,8 @@ impl<'a> Tally<'a> {
 
 impl Sink for Tally<'_> {
     fn record(&mut self, record: Description) -> Result<()> {
-        self.found.has_records = true;
+        // A row that only names its record says nothing about the kind of file.
+        self.found.has_records |= !record.statements.is_empty();
         record.statements.iter().for_each(|statement| self.note(statement.property.as_ref()));
         self.pass(|sink| sink.record(record))
     }
@@ -77,6 +79,10 @@ impl Sink for Tally<'_> {
     fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {
         self.note(parent);
         self.pass(|sink| sink.refines(property, parent))
+    }
+
+    fn columns(&mut self, headings: &[Heading]) -> Result<()> {
+        self.pass(|sink| sink.columns(headings))
     }
 
     fn prefix(&mut self, prefix: &str, namespace: &str) {

@@ -10,6 +10,7 @@ use packing::Packed;
 
 use super::{Origin, Sink};
 use crate::model::{Description, Error, ErrorKind, Result, pool};
+use crate::syntax::table::Heading;
 
 /// About the bytes that are handed over at once: few enough to stay in the cache.
 const BATCH_BYTES: usize = 128 << 10;
@@ -30,6 +31,7 @@ enum Event {
     Quad,
     Deleted(NamedNode),
     Refines(NamedNode, NamedNode),
+    Columns(Vec<Heading>),
     Prefix(String, String),
     End,
     Abandon,
@@ -71,6 +73,7 @@ impl Batch {
                 Event::Quad => sink.quad(packed.quad())?,
                 Event::Deleted(record) => sink.deleted(record.as_ref())?,
                 Event::Refines(property, parent) => sink.refines(property.as_ref(), parent.as_ref())?,
+                Event::Columns(headings) => sink.columns(&headings)?,
                 Event::Prefix(prefix, namespace) => sink.prefix(&prefix, &namespace),
                 Event::End => sink.end()?,
                 Event::Abandon => sink.abandon()?,
@@ -122,6 +125,10 @@ impl Sink for Sender {
 
     fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {
         self.push(Event::Refines(property.into_owned(), parent.into_owned()), 128)
+    }
+
+    fn columns(&mut self, headings: &[Heading]) -> Result<()> {
+        self.push(Event::Columns(headings.to_vec()), headings.len() * 256)
     }
 
     fn prefix(&mut self, prefix: &str, namespace: &str) {

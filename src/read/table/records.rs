@@ -1,9 +1,11 @@
 //! From the rows of a table to records: one a row, under the header.
 
+use std::borrow::Cow;
+
 use oxrdf::Literal;
 
 use super::row::{Row, Sample};
-use crate::model::{Diagnostic, Error, Result, Value, remedy};
+use crate::model::{Description, Diagnostic, Error, Log, Result, Value, remedy};
 use crate::read::{Context, RecordBuilder, Sink, Written};
 use crate::syntax::table::{Heading, VALUE_SEPARATOR, column_letters, is_id, is_iri};
 
@@ -156,6 +158,14 @@ impl<'a, 's> Records<'a, 's> {
         }
         self.columns =
             header.cells().enumerate().map(|(index, cell)| self.column(index, cell)).collect::<Result<_>>()?;
+        let giving = self.columns.iter().filter(|column| matches!(column.role, Role::Values | Role::ChosenId));
+        let mut headings: Vec<_> = giving.filter_map(|column| column.heading.clone()).collect();
+        for Heading { language, .. } in &mut headings {
+            // As the values will have it. A tag that needs repair is reported with the first of them.
+            let quiet = Context { log: &Log::new(), ..context };
+            *language = language.take().and_then(|tag| quiet.language(&tag, None).map(Cow::into_owned));
+        }
+        self.sink.columns(&headings)?;
         self.is_fenced = above.iter().flat_map(Row::filled).any(|cell| cell.starts_with("```"));
         self.state = State::Reading { header: header.clone() };
         if let Some(row) = below.first().filter(|row| !row.cells().eq(header.cells()))
@@ -216,6 +226,11 @@ impl<'a, 's> Records<'a, 's> {
             } else {
                 cell.split(separator).try_for_each(push)?;
             }
+        }
+        if let Some(name) = chosen.or(name).filter(|_| self.builder.is_empty() && self.context.options.keeps_empty_rows)
+        {
+            let subject = Some(self.builder.named(name, line).into());
+            return self.sink.record(Description { subject, line, ..Description::default() });
         }
         if let Some(name) = name.filter(|_| self.builder.is_empty()) {
             self.context.report("record-empty", "", line, || {

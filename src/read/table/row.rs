@@ -20,8 +20,13 @@ pub(crate) struct Row {
 impl Row {
     /// Each cell from the first column on, without its outer white space.
     pub(crate) fn cells(&self) -> impl Iterator<Item = &str> {
+        self.written_cells().map(str::trim)
+    }
+
+    /// Each cell with its outer white space, for a table in which that means something.
+    pub(crate) fn written_cells(&self) -> impl Iterator<Item = &str> {
         let mut start = 0;
-        self.ends.iter().map(move |&end| self.text[std::mem::replace(&mut start, end)..end].trim())
+        self.ends.iter().map(move |&end| &self.text[std::mem::replace(&mut start, end)..end])
     }
 
     pub(super) fn filled(&self) -> impl Iterator<Item = &str> {
