@@ -1,6 +1,8 @@
 //! The store as a program uses it.
 
 pub(crate) mod convert;
+#[cfg(test)]
+mod growth;
 mod library;
 #[cfg(feature = "search")]
 mod search;

@@ -133,6 +133,16 @@ impl Session {
 
     /// Runs `work`, with a bar on the terminal once it has taken a noticeable time.
     pub(super) fn with_progress<T>(&self, wanted: bool, work: impl FnOnce(Option<Arc<Progress>>) -> T) -> T {
+        self.with_bar(wanted, ["{wide_bar} {bytes}/{total_bytes} {eta}", "{spinner} {bytes}"], work)
+    }
+
+    /// The same, for work that counts something other than bytes.
+    pub(super) fn with_counter<T>(&self, label: &str, work: impl FnOnce(Option<Arc<Progress>>) -> T) -> T {
+        self.with_bar(true, [&format!("{label} {{wide_bar}} {{percent}}% {{eta}}"), "{spinner}"], work)
+    }
+
+    /// `templates` are for a total that is known, and for one that is not.
+    fn with_bar<T>(&self, wanted: bool, templates: [&str; 2], work: impl FnOnce(Option<Arc<Progress>>) -> T) -> T {
         if !wanted || !self.shows_progress() {
             return work(None);
         }
@@ -147,8 +157,7 @@ impl Session {
                 {
                     let bar = bar.get_or_insert_with(|| ProgressBar::new(0));
                     let total = watched.total.load(Relaxed);
-                    let template =
-                        if total > 0 { "{wide_bar} {bytes}/{total_bytes} {eta}" } else { "{spinner} {bytes}" };
+                    let template = templates[usize::from(total == 0)];
                     bar.set_style(
                         ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar()),
                     );

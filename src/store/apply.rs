@@ -6,9 +6,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::id::{self, Id};
 use super::index::Editor;
-use super::row::{self, Key};
 use super::stamps::{self, Fate};
-use super::{Change, Sorter, Transaction, damaged};
+use super::{Change, Sorter, Transaction, journal};
 use crate::model::Result;
 
 /// Names that are kept as examples.
@@ -57,7 +56,7 @@ struct Pass<'p> {
 }
 
 const GOES: Id = 0;
-const COMES: Id = 1;
+pub(super) const COMES: Id = 1;
 /// A subject that is there already keeps its place.
 const STAYS: Id = 2;
 
@@ -85,6 +84,7 @@ impl Transaction<'_> {
             (more, loose) = self.pass(is_record_property)?;
             applied.removed += more.removed;
         }
+        self.state.version = super::random();
         self.write_sources()?;
         self.fault.take().map_or(Ok(applied), Err)
     }
@@ -186,6 +186,9 @@ impl Transaction<'_> {
         if group.old == group.new {
             return Ok(());
         }
+        if self.journal.len() <= journal::SUBJECTS {
+            self.journal.push(subject);
+        }
         let source = self.source(graph);
         source.statements = (source.statements + group.new.len() as u64).saturating_sub(group.old.len() as u64);
         if !source.is_live || is_known {
@@ -228,27 +231,6 @@ impl Transaction<'_> {
                 text.is_some_and(pass.is_record_property)
             })
         })
-    }
-
-    fn write_pos(&mut self, changes: &mut Sorter<5>) -> Result<()> {
-        let mut editor = Editor::new(self.tables.pos);
-        let mut counts = FxHashMap::<[Id; 2], i64>::default();
-        let mut changes = changes.sorted()?;
-        while let Some([property, value, subject, graph, way]) = changes.next()? {
-            if !editor.set(&mut self.txn, [property, value, subject, graph], way == COMES)? {
-                return Err(damaged("its indexes disagree"));
-            }
-            *counts.entry([property, id::tag(value).into()]).or_default() += if way == COMES { 1 } else { -1 };
-        }
-        for (key, change) in counts {
-            let key = Key::of(&key);
-            let [old] = self.tables.counts.get(&self.txn, key.bytes())?.and_then(row::words).unwrap_or([0]);
-            match old.saturating_add_signed(change) {
-                0 => drop(self.tables.counts.delete(&mut self.txn, key.bytes())?),
-                count => self.tables.counts.put(&mut self.txn, key.bytes(), &count.to_be_bytes())?,
-            }
-        }
-        editor.finish(&mut self.txn)
     }
 
     fn write_subjects(&mut self, changes: &mut Sorter<4>) -> Result<()> {

@@ -17,10 +17,10 @@ impl Database {
             return Err(is_taken());
         }
         self.verify_pages()?;
-        let snapshot = self.read_txn()?;
+        let (snapshot, from, _) = self.snapshot()?;
         let is_built = folder::build(destination, |env, tables| {
             let mut txn = env.write_txn()?;
-            for (from, to) in self.tables().all().into_iter().zip(tables.all()) {
+            for (from, to) in from.all().into_iter().zip(tables.all()) {
                 to.clear(&mut txn)?;
                 for entry in from.iter(&snapshot)? {
                     let (key, value) = entry?;

@@ -19,7 +19,7 @@ impl Digest {
     }
 }
 
-fn require(holds: bool, otherwise: &str) -> Result<()> {
+pub(super) fn require(holds: bool, otherwise: &str) -> Result<()> {
     if holds { Ok(()) } else { Err(damaged(otherwise)) }
 }
 
@@ -69,16 +69,14 @@ impl Reader<'_> {
             check_term(property).and(check_term(value))
         })?;
 
-        let (mut other, mut counts) = (Digest::default(), FxHashMap::<_, u64>::default());
+        let mut other = Digest::default();
         each_row(self.pos(), |row| {
             other.add(&row);
-            *counts.entry((row[0], id::tag(row[1]))).or_default() += 1;
             Ok(())
         })?;
         self.verify()?;
         require(other == statements, "the two indexes of statements disagree")?;
-        let is_right = |&(property, tag, count): &_| counts.get(&(property, tag)) == Some(&count);
-        require(counts.len() == self.counts().len() && self.counts().iter().all(is_right), "a count is wrong")?;
+        self.check_derived_indexes()?;
 
         let mut other = Digest::default();
         each_row(self.subjects(), |row| {

@@ -2,24 +2,26 @@
 
 use std::cell::RefCell;
 use std::fs::{self, File, OpenOptions, TryLockError};
-use std::hash::BuildHasher;
 use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 use std::time::Duration;
 
-use heed::{CommitOrAbort, Env, EnvFlags, EnvOpenOptions, RoTxn, WithoutTls};
+use heed::{Env, EnvFlags, EnvOpenOptions, RoTxn, WithoutTls};
 
+use super::migration::{create_tables, open_tables};
 use super::trees::{self, DataFile, Extent};
-use super::{Pages, Reader, State, Tables, Transaction, damaged, stamps};
+use super::{NewerTables, Pages, Reader, State, Tables, Transaction, damaged, stamps};
 use crate::model::{Error, ErrorKind, Result, remedy};
 
 /// The format that this release writes, and the newest that it reads.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const FORMAT_LINE: &str = "dcstore format ";
+/// The transactions that make an empty store.
+const CREATED: usize = 2;
 pub(super) const READERS: u32 = 1024;
 
-const FORMAT: &str = "FORMAT";
+pub(super) const FORMAT: &str = "FORMAT";
 /// There from before the data until the store is whole, so that data which merely lost its FORMAT is never written over.
 const UNFINISHED_FORMAT: &str = "FORMAT.new";
 const DATA: &str = "data.mdb";
@@ -31,7 +33,8 @@ static OPEN: Mutex<Vec<(PathBuf, Weak<Database>)>> = Mutex::new(Vec::new());
 
 pub(crate) struct Database {
     env: Env<WithoutTls>,
-    tables: Tables,
+    /// Those of format 1, and all of them once the store is known to have them.
+    tables: (Tables, OnceLock<Tables>),
     folder: PathBuf,
     access: Access,
     /// Locked, shared, by everyone who has the store open.
@@ -135,7 +138,7 @@ impl Database {
         }
         let text = fs::read(folder.join(FORMAT)).map_err(unreadable)?;
         match str::from_utf8(&text).ok().and_then(|text| text.trim().strip_prefix(FORMAT_LINE)?.parse().ok()) {
-            Some(VERSION) => Ok(true),
+            Some(1..=VERSION) => Ok(true),
             Some(version @ 1..) => Err(refuse(format!("has format {version}, newer than this release's {VERSION}"))
                 .with_help("upgrade dcstore to open it")),
             _ => Err(not_a_store("its FORMAT file names no format of dcstore")),
@@ -196,13 +199,8 @@ impl Database {
             true if !is_committing => return Err(trees::truncated(&folder.join(DATA))),
             is_short => verify_pages(&env, &folder, if is_short { Extent::All } else { Extent::First })?,
         }
-        let opened = env.open_databases_and_commit(env.read_txn()?, |opener, txn| -> Result<_> {
-            let open = |name| opener.open_database(txn, Some(name))?.ok_or_else(|| damaged("a table is missing"));
-            let tables = Tables::NAMES.into_iter().map(open).collect::<Result<Vec<_>>>()?;
-            Ok(<[_; 10]>::try_from(tables).map_or(CommitOrAbort::Abort(()), CommitOrAbort::Commit))
-        })?;
-        let CommitOrAbort::Commit(tables) = opened else { return Err(damaged("a table is missing")) };
-        Ok(Self { env, tables: Tables::new(tables), folder, access, presence: Some(presence) })
+        let tables = Tables { folder: Some(folder.as_path().into()), ..Tables::new(open_tables(&env, Tables::NAMES)?) };
+        Ok(Self { env, tables: (tables, OnceLock::new()), folder, access, presence: Some(presence) })
     }
 
     /// A store in a file with no name, which is gone however the process ends.
@@ -214,15 +212,14 @@ impl Database {
         })?;
         let env = map(file.path(), EnvFlags::NO_SUB_DIR | EnvFlags::NO_LOCK | EnvFlags::NO_SYNC)?;
         drop(file);
-        let tables = create_tables(&env)?;
-        Ok(Self { env, tables, folder, access: Access::Temporary, presence: None })
+        let tables = create_store(&env)?;
+        Ok(Self { env, tables: (tables.clone(), tables.into()), folder, access: Access::Temporary, presence: None })
     }
 
     /// Runs `read` on one snapshot, and fails if any of it could not be read.
     pub(crate) fn read<T>(&self, read: impl FnOnce(&Reader<'_>) -> Result<T>) -> Result<T> {
-        let (txn, fault) = (self.read_txn()?, RefCell::default());
-        let reader =
-            Reader::new(Pages { txn: &txn, tables: &self.tables, fault: &fault }, State::read(&txn, &self.tables)?);
+        let ((txn, tables, state), fault) = (self.snapshot()?, RefCell::default());
+        let reader = Reader::new(Pages { txn: &txn, tables, fault: &fault }, state);
         let result = read(&reader);
         reader.verify().and(result)
     }
@@ -237,6 +234,10 @@ impl Database {
             }
         };
         self.env.clear_stale_readers()?;
+        if self.tables.1.get().is_none() {
+            let is_new = State::read(&self.read_txn()?, &self.tables.0)?.is_format_1();
+            self.add_tables(is_new)?;
+        }
         Transaction::new(self, self.env.write_txn()?, lock)
     }
 
@@ -259,8 +260,8 @@ impl Database {
 
     /// Takes away a store that was never written to, unless someone else has it open. The folder goes too if `whole`.
     pub(crate) fn remove_if_unused(&self, whole: bool) {
-        let Some(presence) = self.presence.as_ref().filter(|_| self.env.info().last_txn_id <= 1) else { return };
-        if presence.try_lock().is_ok() && self.env.info().last_txn_id <= 1 {
+        let Some(presence) = self.presence.as_ref().filter(|_| self.env.info().last_txn_id <= CREATED) else { return };
+        if presence.try_lock().is_ok() && self.env.info().last_txn_id <= CREATED {
             let _builders = lock_folder(&self.folder);
             if fs::rename(self.folder.join(FORMAT), self.folder.join(UNFINISHED_FORMAT)).is_ok() {
                 remove_unfinished(&self.folder, whole);
@@ -282,8 +283,35 @@ impl Database {
         Ok(self.env.real_disk_size()?)
     }
 
-    pub(super) fn tables(&self) -> &Tables {
-        &self.tables
+    /// The current state, with the tables that it has.
+    pub(super) fn snapshot(&self) -> Result<(RoTxn<'_, WithoutTls>, &Tables, State)> {
+        loop {
+            // LMDB shows a table only to the transactions that begin after it was opened.
+            let (all, txn) = (self.tables.1.get(), self.read_txn()?);
+            match (State::read(&txn, &self.tables.0)?, all) {
+                (state, _) if state.is_format_1() => return Ok((txn, &self.tables.0, state)),
+                (state, Some(all)) => return Ok((txn, all, state)),
+                (_, None) => drop(txn),
+            }
+            self.add_tables(false)?;
+        }
+    }
+
+    /// Opens the tables that came with format 2, or makes them.
+    fn add_tables(&self, is_new: bool) -> Result<()> {
+        static OPENING: Mutex<()> = Mutex::new(());
+        let _alone = OPENING.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.tables.1.get().is_none() {
+            let names = NewerTables::NAMES;
+            let newer =
+                if is_new { create_tables(&self.env, names, |_, _| Ok(())) } else { open_tables(&self.env, names) };
+            self.tables.1.set(Tables { newer: Some(NewerTables::new(newer?)), ..self.tables.0.clone() }).ok();
+        }
+        Ok(())
+    }
+
+    pub(super) fn tables_of_format_2(&self) -> Result<&Tables> {
+        self.tables.1.get().ok_or_else(|| damaged("a table is missing"))
     }
 
     pub(super) fn read_txn(&self) -> Result<RoTxn<'_, WithoutTls>> {
@@ -308,7 +336,11 @@ fn verify_pages(env: &Env<WithoutTls>, folder: &Path, extent: Extent) -> Result<
     Err(damaged("its header names the wrong transaction"))
 }
 
-fn unwritable(folder: &Path, cause: io::Error) -> Error {
+pub(super) fn format_line() -> String {
+    format!("{FORMAT_LINE}{VERSION}\n")
+}
+
+pub(super) fn unwritable(folder: &Path, cause: io::Error) -> Error {
     Error::io(format_args!("cannot write to {}", folder.display()), cause)
         .with_help("nothing was changed; check the permissions of its folder and files, and that the disk has room")
 }
@@ -367,7 +399,7 @@ pub(super) fn build(folder: &Path, fill: impl FnOnce(&Env<WithoutTls>, &Tables) 
     }
     let begin = || {
         let mut format = File::create(folder.join(UNFINISHED_FORMAT))?;
-        writeln!(format, "{FORMAT_LINE}{VERSION}")?;
+        format.write_all(format_line().as_bytes())?;
         format.sync_all()?;
         File::create(folder.join(WRITER_LOCK))?;
         reserve_readers_lock(folder)?;
@@ -376,7 +408,7 @@ pub(super) fn build(folder: &Path, fill: impl FnOnce(&Env<WithoutTls>, &Tables) 
     let finish = || {
         let data = begin().map_err(failure)?;
         let env = map(folder, EnvFlags::NO_LOCK)?;
-        fill(&env, &create_tables(&env)?)?;
+        fill(&env, &create_store(&env)?)?;
         data.set_len(needed_bytes(&env)).and_then(|()| data.sync_all()).map_err(failure)?;
         fs::rename(folder.join(UNFINISHED_FORMAT), folder.join(FORMAT)).map_err(failure)
     };
@@ -387,20 +419,11 @@ pub(super) fn build(folder: &Path, fill: impl FnOnce(&Env<WithoutTls>, &Tables) 
     Ok(true)
 }
 
-fn create_tables(env: &Env<WithoutTls>) -> Result<Tables> {
-    let created = env.create_databases_and_commit(env.write_txn()?, |opener, txn| -> Result<_> {
-        let tables = Tables::NAMES.into_iter().map(|name| opener.create_database(txn, Some(name)));
-        let Ok(tables) = <[_; 10]>::try_from(tables.collect::<heed::Result<Vec<_>>>()?) else {
-            return Ok(CommitOrAbort::Abort(()));
-        };
-        let meta: heed::Database<'_, heed::types::Bytes, heed::types::Bytes> = tables[0];
-        let seed = std::hash::RandomState::new().hash_one(0);
-        let state = State { seed, next_number: 1, next_position: 0, stamps: 0, most_stamps: 0, deletions: 0 };
-        meta.get_or_put(txn, State::KEY, &state.bytes())?;
-        Ok(CommitOrAbort::Commit(tables))
-    })?;
-    let CommitOrAbort::Commit(tables) = created else { return Err(damaged("a table is missing")) };
-    Ok(Tables::new(tables))
+fn create_store(env: &Env<WithoutTls>) -> Result<Tables> {
+    let newer = NewerTables::new(create_tables(env, NewerTables::NAMES, |_, _| Ok(()))?);
+    let tables =
+        create_tables(env, Tables::NAMES, |txn, meta| Ok(meta.put(txn, State::KEY, &State::fresh().bytes())?))?;
+    Ok(Tables { newer: Some(newer), ..Tables::new(tables) })
 }
 
 /// Maps far more than the file holds, so that no process need map it again as it grows. That costs no memory.

@@ -10,6 +10,9 @@ mod folder;
 mod garbage;
 pub(crate) mod id;
 mod index;
+mod journal;
+mod migration;
+mod pos;
 mod reader;
 mod row;
 mod sorter;
@@ -17,9 +20,14 @@ mod stamps;
 mod text;
 mod transaction;
 mod trees;
+#[cfg(test)]
+pub(crate) mod work;
 
 use std::cell::RefCell;
 use std::fmt::Display;
+use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use apply::Applied;
 pub(crate) use dictionary::tag_name;
@@ -36,7 +44,7 @@ use crate::model::{Error, ErrorKind, Result};
 
 type Table = heed::Database<'static, Bytes, Bytes>;
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Tables {
     /// The [`State`], the vocabulary's settings, and notes on sources.
     meta: Table,
@@ -55,6 +63,31 @@ struct Tables {
     /// How many statements have each property and tag.
     counts: Table,
     sources: Table,
+    /// `None` in a snapshot of format 1.
+    newer: Option<NewerTables>,
+    /// The store's folder, unless it is temporary.
+    folder: Option<Arc<Path>>,
+}
+
+/// The tables that came with format 2.
+#[derive(Clone, Copy)]
+struct NewerTables {
+    /// Typed values, in the order of what they stand for.
+    values: Table,
+    /// What all the sources together say of a subject with many rows.
+    merged: Table,
+    /// What each change replaced, and the journal.
+    history: Table,
+    /// What is kept beside the statements: rules, records as they came, and corrections.
+    annotations: Table,
+}
+
+impl NewerTables {
+    const NAMES: [&str; 4] = ["values", "merged", "history", "annotations"];
+
+    fn new([values, merged, history, annotations]: [Table; 4]) -> Self {
+        Self { values, merged, history, annotations }
+    }
 }
 
 impl Tables {
@@ -62,17 +95,23 @@ impl Tables {
         ["meta", "text", "hashes", "tags", "spo", "pos", "subjects", "stamps", "counts", "sources"];
 
     fn new([meta, text, hashes, tags, spo, pos, subjects, stamps, counts, sources]: [Table; 10]) -> Self {
-        Self { meta, text, hashes, tags, spo, pos, subjects, stamps, counts, sources }
+        Self { meta, text, hashes, tags, spo, pos, subjects, stamps, counts, sources, newer: None, folder: None }
     }
 
-    fn all(&self) -> [Table; 10] {
-        let Self { meta, text, hashes, tags, spo, pos, subjects, stamps, counts, sources } = *self;
-        [meta, text, hashes, tags, spo, pos, subjects, stamps, counts, sources]
+    fn all(&self) -> Vec<Table> {
+        let Self { meta, text, hashes, tags, spo, pos, subjects, stamps, counts, sources, newer, .. } = *self;
+        let newer = newer.into_iter().flat_map(|it| [it.values, it.merged, it.history, it.annotations]);
+        [meta, text, hashes, tags, spo, pos, subjects, stamps, counts, sources].into_iter().chain(newer).collect()
+    }
+
+    /// The tables of format 2, which a transaction that writes always has.
+    fn newer(&self) -> Result<NewerTables> {
+        self.newer.ok_or_else(|| damaged("a table is missing"))
     }
 }
 
 /// The store's counters.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct State {
     seed: u64,
     next_number: u64,
@@ -81,21 +120,60 @@ struct State {
     stamps: u64,
     most_stamps: u64,
     deletions: u64,
+    /// A random number for this very state of the statements. Zero in format 1.
+    version: u64,
+    /// How many entries the journal has ever had.
+    journal: u64,
+    /// The number of the last change, and how many the history keeps.
+    last_change: u64,
+    kept_changes: u64,
 }
 
 impl State {
     const KEY: &[u8] = b"state";
+    const KEPT_CHANGES: u64 = 20;
+
+    fn fresh() -> Self {
+        let [seed, version] = [random(), random()];
+        Self { seed, next_number: 1, version, kept_changes: Self::KEPT_CHANGES, ..Self::default() }
+    }
 
     fn read(txn: &RoTxn<'_, WithoutTls>, tables: &Tables) -> Result<Self> {
-        let [seed, next_number, next_position, stamps, most_stamps, deletions] =
-            tables.meta.get(txn, Self::KEY)?.and_then(row::words).ok_or_else(|| damaged("its counters are missing"))?;
-        Ok(Self { seed, next_number, next_position, stamps, most_stamps, deletions })
+        let parse = |bytes: &[u8]| {
+            let (first, rest) = bytes.split_at_checked(48)?;
+            let [seed, next_number, next_position, stamps, most_stamps, deletions] = row::words(first)?;
+            let [version, journal, last_change, kept_changes] =
+                if rest.is_empty() { [0, 0, 0, Self::KEPT_CHANGES] } else { row::words(rest)? };
+            Some(Self {
+                seed,
+                next_number,
+                next_position,
+                stamps,
+                most_stamps,
+                deletions,
+                version,
+                journal,
+                last_change,
+                kept_changes,
+            })
+        };
+        tables.meta.get(txn, Self::KEY)?.and_then(parse).ok_or_else(|| damaged("its counters are missing"))
+    }
+
+    fn is_format_1(&self) -> bool {
+        self.version == 0
     }
 
     fn bytes(self) -> Vec<u8> {
-        let words = [self.seed, self.next_number, self.next_position, self.stamps, self.most_stamps, self.deletions];
-        words.map(u64::to_be_bytes).concat()
+        let first = [self.seed, self.next_number, self.next_position, self.stamps, self.most_stamps, self.deletions];
+        let rest = [self.version, self.journal, self.last_change, self.kept_changes];
+        first.into_iter().chain(rest).flat_map(u64::to_be_bytes).collect()
     }
+}
+
+/// Never zero.
+fn random() -> u64 {
+    RandomState::new().hash_one(0) | 1
 }
 
 /// The tables as one transaction sees them.

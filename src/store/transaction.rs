@@ -59,18 +59,23 @@ pub(crate) struct Transaction<'d> {
     pub(super) changed_nodes: Vec<[Id; 2]>,
     /// Strings that may have lost their last use.
     pub(super) garbage_candidates: Numbers,
+    /// Subjects that have changed, for the journal.
+    pub(super) journal: Vec<Id>,
+    /// The version that the transaction started from. Each application of changes gives the state another.
+    pub(super) first_version: u64,
+    pub(super) is_migrating: bool,
     /// Declared last, so that it is released after the transaction has ended.
     lock: Option<WriterLock>,
 }
 
 impl<'d> Transaction<'d> {
     pub(super) fn new(database: &'d Database, txn: RwTxn<'d>, lock: Option<WriterLock>) -> Result<Self> {
-        let tables = database.tables();
+        let tables = database.tables_of_format_2()?;
         let state = State::read(&txn, tables)?;
         let fault = RefCell::default();
         let dictionary =
             Dictionary::new(state.next_number, &Reader::new(Pages { txn: &txn, tables, fault: &fault }, state).tags);
-        Ok(Self {
+        let mut transaction = Self {
             txn,
             database,
             tables,
@@ -85,8 +90,13 @@ impl<'d> Transaction<'d> {
             touched: Sorter::new(database.scratch()),
             changed_nodes: Vec::new(),
             garbage_candidates: Numbers::default(),
+            journal: Vec::new(),
+            first_version: state.version,
+            is_migrating: false,
             lock,
-        })
+        };
+        state.is_format_1().then(|| transaction.migrate()).transpose()?;
+        Ok(transaction)
     }
 
     pub(super) fn pages(&self) -> Pages<'_> {
@@ -95,7 +105,9 @@ impl<'d> Transaction<'d> {
 
     /// The store with everything that has been applied, and nothing that is only staged.
     pub(crate) fn reader(&self) -> Reader<'_> {
-        Reader::new(self.pages(), self.state)
+        // The journal does not lead to a state that is not committed.
+        let journal = if self.state.version == self.first_version { self.state.journal } else { 0 };
+        Reader::new(self.pages(), State { journal, ..self.state })
     }
 
     pub(super) fn next_position(&mut self) -> u64 {
@@ -195,8 +207,11 @@ impl<'d> Transaction<'d> {
             self.move_stamps()?;
             self.collect_garbage()?;
         }
+        let subjects = std::mem::take(&mut self.journal);
+        self.write_journal(subjects)?;
         self.tables.meta.put(&mut self.txn, State::KEY, &self.state.bytes())?;
         self.fault.take().map_or(Ok(()), Err)?;
+        self.is_migrating.then(|| self.announce_format()).transpose()?;
         Ok(self.txn.commit()?)
     }
 }

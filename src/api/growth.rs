@@ -1,0 +1,1 @@
+//! Work grows with the data, and not with its square.

@@ -1,0 +1,1 @@
+//! Counts work, for the tests of growth.
