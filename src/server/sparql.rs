@@ -76,9 +76,9 @@ fn run(
 ) -> Result<(), Failure> {
     let store = &job.site.store;
     sparql::with_stack(|| {
-        let query = sparql::parse_query(text, options.base.as_deref())?;
-        let ask = |context, answers: &mut dyn Answers| store.backend.query(&query, options, context, answers);
         let vocabulary = store.vocabulary(&job.log)?;
+        let query = sparql::parse_query_with(text, options.base.as_deref(), &Vec::from_iter(vocabulary.prefixes()))?;
+        let ask = |context, answers: &mut dyn Answers| store.backend.query(&query, options, context, answers);
         let context = crate::view::Context { vocabulary: &vocabulary, log: &job.log };
         if matches!(query, Query::Construct { .. } | Query::Describe { .. }) {
             let (media_type, format) = accept.graph(parameters)?;

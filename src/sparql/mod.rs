@@ -27,7 +27,11 @@ pub(crate) use functions::FUNCTIONS;
 pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
 pub(crate) use options::parse_value;
-pub(crate) use parse::{answers_with_graph, parse_query, parse_update, records_query, with_stack};
+#[allow(unused_imports)]
+pub(crate) use parse::{
+    answers_with_graph, answers_with_graph_with, parse_query, parse_query_with, parse_update, parse_update_with,
+    records_query, records_query_with, with_stack,
+};
 pub(crate) use plan::operands;
 pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};
 pub(crate) use results::{ResultsFormat, ResultsWriter};

@@ -17,19 +17,29 @@ use crate::model::{Error, Result, ns, remedy};
 /// The parser and the planner recurse once for each level of nesting and each link of a chain such as `UNION`.
 const STACK_BYTES: usize = if cfg!(debug_assertions) { 192 << 20 } else { 48 << 20 };
 
+/// A prefix that needs no declaration, and its namespace.
+type Prefix<'p> = (&'p str, &'p str);
+
+/// The namespace of `text:query`, which is Jena's.
+pub(super) const TEXT: Prefix<'_> = ("text", "http://jena.apache.org/text#");
+
 /// Runs `work` on a stack that is deep enough for any query within the limits. Parse, use and drop a query in there.
 pub(crate) fn with_stack<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(STACK_BYTES / 8 * 7, STACK_BYTES, work)
 }
 
 pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
+    parse_query_with(text, base, ns::PREFIXES)
+}
+
+pub(crate) fn parse_query_with(text: &str, base: Option<&str>, prefixes: &[Prefix<'_>]) -> Result<Query> {
     let escaped = escape_full_stops(text);
-    let (parser, guarded) = (parser(base)?, guard::guard(&escaped)?);
+    let (parser, guarded) = (parser(base, prefixes)?, guard::guard(&escaped)?);
     let mut query = parser.clone().parse_query(&guarded).map_err(|error| match parser.parse_update(&guarded) {
         Ok(update) if !update.operations.is_empty() => {
             Error::syntax("this is an update, not a query").with_help(remedy!("use ", command("update")))
         }
-        _ => mistake::first_mistake(text, base.is_some(), false).unwrap_or_else(|| broken_rule(&error)),
+        _ => mistake::first_mistake(text, prefixes, base.is_some(), false).unwrap_or_else(|| broken_rule(&error)),
     })?;
     if let Cow::Owned(_) = guarded {
         let (Query::Select { pattern, .. }
@@ -45,11 +55,15 @@ pub(crate) fn parse_query(text: &str, base: Option<&str>) -> Result<Query> {
 }
 
 pub(crate) fn parse_update(text: &str, base: Option<&str>) -> Result<Update> {
+    parse_update_with(text, base, ns::PREFIXES)
+}
+
+pub(crate) fn parse_update_with(text: &str, base: Option<&str>, prefixes: &[Prefix<'_>]) -> Result<Update> {
     let escaped = escape_full_stops(text);
-    let (parser, guarded) = (parser(base)?, guard::guard(&escaped)?);
+    let (parser, guarded) = (parser(base, prefixes)?, guard::guard(&escaped)?);
     let mut update = parser.clone().parse_update(&guarded).map_err(|error| match parser.parse_query(&guarded) {
         Ok(_) => Error::syntax("this is a query, not an update").with_help(remedy!("use ", command("query"))),
-        _ => mistake::first_mistake(text, base.is_some(), true).unwrap_or_else(|| broken_rule(&error)),
+        _ => mistake::first_mistake(text, prefixes, base.is_some(), true).unwrap_or_else(|| broken_rule(&error)),
     })?;
     for operation in &mut update.operations {
         if let (GraphUpdateOperation::DeleteInsert { pattern, .. }, Cow::Owned(_)) = (operation, &guarded) {
@@ -73,10 +87,10 @@ fn escape_full_stops(text: &str) -> Cow<'_, str> {
     if copied == 0 { text.into() } else { (escaped + &text[copied..]).into() }
 }
 
-fn parser(base: Option<&str>) -> Result<SparqlParser> {
+fn parser(base: Option<&str>, prefixes: &[Prefix<'_>]) -> Result<SparqlParser> {
     let unusable = |error| Error::usage(format!("the base is not an absolute IRI: {error}"));
     let parser = base.into_iter().try_fold(SparqlParser::new(), SparqlParser::with_base_iri).map_err(unusable)?;
-    let mut prefixes = ns::PREFIXES.iter().chain([&aliases::PREFIX]);
+    let mut prefixes = [&TEXT].into_iter().chain(prefixes).chain([&aliases::PREFIX]);
     prefixes.try_fold(parser, |parser, (prefix, iri)| parser.with_prefix(*prefix, *iri)).map_err(unusable)
 }
 
@@ -116,20 +130,31 @@ fn order_columns(pattern: &mut GraphPattern, text: &str) {
 
 /// Whether a query's answer is a graph. This also finds any error in its syntax.
 pub(crate) fn answers_with_graph(text: &str, base: Option<&str>) -> Result<bool> {
-    with_stack(|| {
-        parse_query(text, base).map(|query| matches!(query, Query::Construct { .. } | Query::Describe { .. }))
-    })
+    answers_with_graph_with(text, base, ns::PREFIXES)
+}
+
+pub(crate) fn answers_with_graph_with(text: &str, base: Option<&str>, prefixes: &[Prefix<'_>]) -> Result<bool> {
+    let is_graph = |query| matches!(query, Query::Construct { .. } | Query::Describe { .. });
+    with_stack(|| parse_query_with(text, base, prefixes).map(is_graph))
 }
 
 /// The query for the records that a graph pattern, after any `PREFIX` lines, binds `?record` to.
 pub(crate) fn records_query(pattern: &str) -> Result<String> {
+    records_query_with(pattern, ns::PREFIXES)
+}
+
+/// The same, with a declaration for each of the `prefixes` that it uses.
+pub(crate) fn records_query_with(pattern: &str, prefixes: &[Prefix<'_>]) -> Result<String> {
+    let is_used = |name: &str| tokens(pattern).any(|token| token.kind == Kind::PrefixedName && token.prefix() == name);
+    let own = prefixes.iter().filter(|prefix| !ns::PREFIXES.contains(prefix) && is_used(prefix.0));
+    let declared: String = own.map(|(name, iri)| format!("PREFIX {name}: <{iri}> ")).collect();
     let mut body = pattern.trim_start();
     while body.get(..7).is_some_and(|word| word.eq_ignore_ascii_case("prefix ")) {
         let Some((_, rest)) = body.split_once('>') else { break };
         body = rest.trim_start();
     }
     let (prologue, opening) = (&pattern[..pattern.len() - body.len()], "SELECT ?record {");
-    let text = format!("{prologue}{opening}{body}\n}}");
+    let text = format!("{declared}{prologue}{opening}{body}\n}}");
     with_stack(|| {
         let query = parse_query(&text, None).map_err(|error| {
             Error::new(error.kind(), format!("in the pattern for the records, {}", error.message()))

@@ -71,7 +71,7 @@ impl Request<'_> {
         work: impl for<'p, 't> FnOnce(Planned<'p, 't>) -> Result<T>,
     ) -> Result<T> {
         let (arena, reader) = (Bump::new(), reader.again());
-        let reasons = self.view != View::Stated;
+        let reasons = self.view.reasons();
         let reasoner = reasons.then(|| reasoner_for(&reader, self.vocabulary, &self.options.view)).transpose()?;
         let dataset = Dataset::new(Terms::new(&reader, &arena), self.view, reasoner, self.options.budget());
         let mut given: Vec<(String, Id)> = Vec::new();

@@ -32,7 +32,7 @@ impl<'t> Dataset<'t> {
 
     /// Gives the matches of a pattern in which [`NONE`] is a variable. With `in_order`, each subject's values come in
     /// the order stated, which costs more.
-    pub(crate) fn matches(
+    pub(super) fn fed_matches(
         &self,
         cursor: &mut Cursor<'t>,
         pattern @ [subject, property, value]: [Id; 3],
@@ -49,7 +49,8 @@ impl<'t> Dataset<'t> {
             (NONE, None, NONE) => self.by_subjects(cursor, pattern, None, graphs, each),
             (NONE, None, _) => {
                 let mut properties = self.properties().into_iter();
-                properties.try_for_each(|property| self.matches(cursor, [NONE, property, value], graphs, false, each))
+                properties
+                    .try_for_each(|property| self.fed_matches(cursor, [NONE, property, value], graphs, false, each))
             }
             (NONE, Some(feeds), NONE) if in_order || self.small_graphs(graphs, feeds.count).is_some() => {
                 self.by_subjects(cursor, pattern, Some(feeds), graphs, each)
@@ -265,16 +266,17 @@ impl<'t> Dataset<'t> {
         }
         let feeds = self.feeds(property);
         if value == NONE {
-            return feeds.count as f64;
+            return feeds.count as f64 + self.entailed_count(property, value);
         }
         let mut pos = self.terms.reader.pos();
         let direct: usize = self.stored_as(&feeds, value).map(|key| pos.with_prefix(key).take(SAMPLE).count()).sum();
-        match direct {
-            SAMPLE.. => (feeds.count as f64 / 3.0).max(direct as f64),
-            // Working out the derived statements would cost more than a poor guess does.
-            _ if feeds.has_derived => direct as f64 + (feeds.count as f64).sqrt(),
-            _ => direct as f64,
-        }
+        self.entailed_count(property, value)
+            + match direct {
+                SAMPLE.. => (feeds.count as f64 / 3.0).max(direct as f64),
+                // Working out the derived statements would cost more than a poor guess does.
+                _ if feeds.has_derived => direct as f64 + (feeds.count as f64).sqrt(),
+                _ => direct as f64,
+            }
     }
 
     /// About how many subjects share a value of this property, in a sample.

@@ -1,5 +1,6 @@
 //! The three views of a snapshot, as answers to triple patterns. Nothing inferred is stored.
 
+mod entail;
 mod feeds;
 mod matching;
 mod overlay;
@@ -58,6 +59,7 @@ pub(super) struct Dataset<'t> {
     /// For each stored tag, the tag that the view gives its literals, where that is all that changes.
     retags: Vec<Option<u32>>,
     statements: u64,
+    entailment: entail::Entailment<'t>,
 }
 
 impl<'t> Dataset<'t> {
@@ -80,6 +82,7 @@ impl<'t> Dataset<'t> {
             rules: RefCell::default(),
             feeds: RefCell::default(),
             overlay: OnceCell::new(),
+            entailment: entail::Entailment::default(),
         }
     }
 }

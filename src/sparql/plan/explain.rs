@@ -92,6 +92,7 @@ impl Plan<'_, '_, '_> {
         let names: Vec<_> = self.compiler.dataset.searched(property).into_iter().map(ns::compact).collect();
         let names = if names.is_empty() { "nothing: the data does not use it".into() } else { names.join(", ") };
         self.line(depth, format_args!("searches {names}"));
+        self.compiler.dataset.entailed(property).into_iter().for_each(|line| self.line(depth, line));
     }
 
     fn path(&mut self, depth: usize, path: &Path) {

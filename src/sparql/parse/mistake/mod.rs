@@ -12,7 +12,7 @@ use oxiri::IriRef;
 use rustc_hash::FxHashSet;
 
 use super::tokens::{Kind, Token};
-use crate::model::{Error, Result, limits, ns};
+use crate::model::{Error, Result, limits};
 
 /// Where triples stand, which decides what they may hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,12 +39,12 @@ struct Reader<'t> {
     has_aggregate: Option<bool>,
 }
 
-pub(super) fn first_mistake(text: &str, has_base: bool, is_update: bool) -> Option<Error> {
+pub(super) fn first_mistake(text: &str, prefixes: &[(&str, &str)], has_base: bool, is_update: bool) -> Option<Error> {
     let mut reader = Reader {
         text,
         next: Token::at(text, 0),
         last: Token::at("", 0),
-        prefixes: ns::PREFIXES.iter().map(|(prefix, _)| *prefix).collect(),
+        prefixes: prefixes.iter().chain([&super::TEXT]).map(|(prefix, _)| *prefix).collect(),
         has_base,
         open: Vec::new(),
         within: Within::Pattern,
