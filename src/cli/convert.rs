@@ -8,7 +8,9 @@ use super::{Session, output};
 use crate::api::convert::{ConvertOptions, convert_to};
 use crate::format::Holds;
 use crate::model::Result;
+use crate::read::Input;
 use crate::reason::View;
+use crate::rules::Rules;
 use crate::vocab::Vocabulary;
 
 /// Convert records from one syntax to another, with no store
@@ -40,6 +42,9 @@ struct Conversion {
     /// Files, folders, archives, or - for standard input
     #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
+    /// Clean the records on the way, by this table of rules
+    #[arg(long, value_name = "FILE")]
+    rules: Option<PathBuf>,
     #[command(flatten)]
     write: WriteFlags,
     #[command(flatten)]
@@ -55,14 +60,15 @@ impl From<DumbDownArgs> for Args {
 }
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
-    let Conversion { inputs, write: output, map, read } = args.conversion;
+    let Conversion { inputs, rules, write: output, map, read } = args.conversion;
     let write = output.options()?;
     let mut view = map.options(args.view, write.format.row().holds == Holds::Elements)?;
     view.explain = args.explain;
     let vocabulary = session.extend(Vocabulary::new())?;
+    let rules = rules.map(|path| Rules::read(&Input::path(path), &vocabulary, &session.log)).transpose()?;
     let has_terminal_to_itself = !args.explain && (output.output.is_some() || !std::io::stdout().is_terminal());
     session.with_progress(has_terminal_to_itself, |progress| {
-        let options = ConvertOptions { read: read.options(session, progress), view, write, vocabulary };
+        let options = ConvertOptions { read: read.options(session, progress), view, write, vocabulary, rules };
         output::with_destination(output.output.as_deref(), options.write.format, |destination| {
             convert_to(&flags::inputs(&inputs), destination, &options, &session.log)
         })

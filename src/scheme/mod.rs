@@ -36,7 +36,7 @@ pub use place::{BoundingBox, Coordinate, Point};
 pub(crate) use region::Region;
 pub use syntax::Syntax;
 pub use time::{Date, DateOrder, Interval};
-pub(crate) use time::{Instant, Unread, read_prose, time_of, year_of};
+pub(crate) use time::{Instant, Unread, edtf_of, read_prose, time_of, year_of};
 pub(crate) use xml::XmlElement;
 
 use crate::model::Error;

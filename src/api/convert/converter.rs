@@ -3,7 +3,11 @@
 //! Records go straight through. RDF comes in any order, and a label may follow its use, so a view or a record format
 //! over RDF goes through a temporary store. So does a small graph on its way to a syntax that people read, to gather
 //! each resource's statements; a large one streams as it comes.
+//!
+//! RDF in one file may also label a value, or place a property, of a record in another. From the first record that it
+//! could so change, records wait for a while, and join the RDF in the temporary store if there is any.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use oxrdf::vocab::rdfs;
@@ -13,11 +17,12 @@ use crate::backend::TemporaryStore;
 use crate::backend::{Loader, Mode, Target, link_not_followed};
 use crate::format::Format;
 use crate::format::Holds;
-use crate::model::{Description, Diagnostic, Result};
+use crate::model::{Description, Diagnostic, Result, Statement, Value, ns};
 use crate::read::{Origin, Sink};
-use crate::reason::{Reasoner, View, ViewOptions};
+use crate::reason::{Reasoner, ViewOptions};
 use crate::view::Context;
 use crate::view::Emitter;
+use crate::vocab::Prefers;
 
 /// A graph of up to this many statements, and bytes of values, is small.
 const GATHERED: (usize, usize) = (50_000, 16 << 20);
@@ -29,6 +34,9 @@ pub(crate) struct Converter<'e, 'c> {
     context: Context<'c>,
     spool: &'c TemporaryStore,
     route: Route<'c>,
+    records: Records,
+    /// Each refinement that a reader has coined, with its parent.
+    links: BTreeSet<(NamedNode, NamedNode)>,
     /// Properties that a reader coined, and that RDF output has yet to declare.
     coined: Vec<NamedNode>,
     origin: Option<Origin>,
@@ -49,6 +57,17 @@ enum Route<'c> {
     Spooled(Option<Box<Loader<'c, 'c>>>),
 }
 
+/// The way that records take, where quads are spooled.
+enum Records {
+    /// So far, RDF could have changed none of them.
+    Straight,
+    /// They wait for RDF, with their size: a count of statements, in which a long one counts for several.
+    Waiting(Vec<Description>, usize),
+    Spooled,
+    /// They have waited in vain, and go straight again.
+    Released,
+}
+
 impl<'e, 'c> Converter<'e, 'c> {
     /// `spool` is where the temporary store lives, if one is needed.
     pub(crate) fn new(
@@ -58,16 +77,84 @@ impl<'e, 'c> Converter<'e, 'c> {
         context: Context<'c>,
     ) -> Result<Self> {
         let route = match emitter.format {
-            _ if emitter.takes_records() || emitter.view != View::Stated => Route::Spooled(None),
+            _ if emitter.takes_records() || emitter.view.reasons() => Route::Spooled(None),
             Format::NTriples | Format::NQuads => Route::Straight,
             _ => Route::Gathered { quads: Vec::new(), start: 0, bytes: 0 },
         };
         let (reasoner, labels) = (Reasoner::new(context.vocabulary, view)?, Default::default());
-        Ok(Self { emitter, view, reasoner, context, spool, route, coined: Vec::new(), origin: None, files: 0, labels })
+        let (records, links, coined) = (Records::Straight, BTreeSet::new(), Vec::new());
+        Ok(Self {
+            emitter,
+            view,
+            reasoner,
+            context,
+            spool,
+            route,
+            records,
+            links,
+            coined,
+            origin: None,
+            files: 0,
+            labels,
+        })
+    }
+
+    /// Writes the records that wait.
+    pub(super) fn release(&mut self) -> Result<()> {
+        let Records::Waiting(records, _) = &mut self.records else { return Ok(()) };
+        let records = std::mem::take(records);
+        self.records = Records::Released;
+        records.into_iter().try_for_each(|record| self.write(record))
+    }
+
+    fn write(&mut self, record: Description) -> Result<()> {
+        for property in self.coined.drain(..) {
+            self.emitter.declare(&self.reasoner, &property)?;
+        }
+        self.emitter.description(&self.reasoner, record)
+    }
+
+    /// Whether RDF could say something that changes how a statement is written.
+    fn is_open(&self, statement: &Statement) -> bool {
+        let property = statement.property.as_str();
+        let is_known = [ns::DC, ns::DCTERMS, ns::DS].iter().any(|namespace| property.starts_with(namespace));
+        match statement.value {
+            Value::Iri(_) => self.reasoner.facts(property).elements.first().is_none_or(|it| it.prefers != Prefers::Iri),
+            _ => !is_known && !self.context.vocabulary.is_built_in(property),
+        }
+    }
+
+    /// Sends the records that wait, and all later ones, to the RDF if any has come.
+    fn spool_records(&mut self) -> Result<()> {
+        let (Route::Spooled(Some(loader)), Records::Waiting(records, _)) = (&mut self.route, &mut self.records) else {
+            return Ok(());
+        };
+        self.links.iter().try_for_each(|(property, parent)| loader.refines(property.as_ref(), parent.as_ref()))?;
+        records.drain(..).try_for_each(|record| loader.record(record))?;
+        self.records = Records::Spooled;
+        Ok(())
+    }
+
+    /// Opens the temporary store for the first quad.
+    fn start_spooling(&mut self) -> Result<()> {
+        if matches!(self.records, Records::Released) {
+            self.report("rdf-came-late", || {
+                Diagnostic::warning("many records were written before this RDF was read, so its labels are not in them")
+                    .with_help("name the RDF before the files of records")
+            });
+        }
+        self.route = Route::Spooled(Some(start_spool(self.spool, self.context)?));
+        self.spool_records()?;
+        // The records stay, even if this file is abandoned.
+        match (&mut self.route, &self.origin) {
+            (Route::Spooled(Some(loader)), Some(origin)) => loader.begin(origin),
+            _ => Ok(()),
+        }
     }
 
     /// Writes what has waited, and ends the output. Returns how many descriptions were written whole.
     pub(crate) fn finish(mut self) -> Result<u64> {
+        self.release()?;
         let loader = match self.route {
             Route::Gathered { quads, .. } if !quads.is_empty() => {
                 let mut loader = start_spool(self.spool, self.context)?;
@@ -127,10 +214,22 @@ impl Sink for Converter<'_, '_> {
     }
 
     fn record(&mut self, record: Description) -> Result<()> {
-        for property in self.coined.drain(..) {
-            self.emitter.declare(&self.reasoner, &property)?;
+        if let (Route::Spooled(_), Records::Straight) = (&self.route, &self.records)
+            && record.statements.iter().any(|statement| self.is_open(statement))
+        {
+            self.records = Records::Waiting(Vec::new(), 0);
+            self.spool_records()?;
         }
-        self.emitter.description(&self.reasoner, record)
+        match (&mut self.records, &mut self.route) {
+            (Records::Spooled, Route::Spooled(Some(loader))) => loader.record(record),
+            (Records::Waiting(records, size), _) => {
+                let bytes: usize = record.statements.iter().filter_map(|it| it.value.text()).map(str::len).sum();
+                *size += record.statements.len().max(bytes / (GATHERED.1 / GATHERED.0));
+                records.push(record);
+                if *size > GATHERED.0 { self.release() } else { Ok(()) }
+            }
+            _ => self.write(record),
+        }
     }
 
     fn quad(&mut self, mut quad: QuadRef<'_>) -> Result<()> {
@@ -144,13 +243,15 @@ impl Sink for Converter<'_, '_> {
             });
             quad.graph_name = GraphNameRef::DefaultGraph;
         }
-        if self.emitter.view != View::Stated && !self.reasoner.learn_statement(quad.into()) {
+        if self.emitter.view.reasons() && !self.reasoner.learn_statement(quad.into()) {
             self.report("link-not-followed", || link_not_followed(quad));
+        }
+        if let Route::Spooled(None) = self.route {
+            self.start_spooling()?;
         }
         match &mut self.route {
             Route::Straight => self.emitter.writer.quad(relabelled(quad, self.files, &mut self.labels)),
-            Route::Spooled(Some(loader)) => loader.quad(quad),
-            Route::Spooled(loader) => loader.insert(start_spool(self.spool, self.context)?).quad(quad),
+            Route::Spooled(loader) => loader.iter_mut().try_for_each(|loader| loader.quad(quad)),
             Route::Gathered { quads, bytes, .. } => {
                 quads.push(relabelled(quad, self.files, &mut self.labels).into_owned());
                 *bytes += if let TermRef::Literal(literal) = quad.object { literal.value().len() } else { 0 };
@@ -175,6 +276,10 @@ impl Sink for Converter<'_, '_> {
         if !self.reasoner.hierarchy().properties.parents(property.as_str()).any(|known| known == parent.as_str()) {
             self.reasoner.learn(property.as_str(), rdfs::SUB_PROPERTY_OF.as_str(), parent.as_str());
         }
+        if let (Records::Spooled, Route::Spooled(Some(loader))) = (&self.records, &mut self.route) {
+            return loader.refines(property, parent);
+        }
+        self.links.insert((property.into_owned(), parent.into_owned()));
         self.coined.push(property.into_owned());
         Ok(())
     }

@@ -1,17 +1,20 @@
 //! Conversion with no store: readers wired to a writer, through a view.
 
 mod answers;
+mod cleaning;
 mod converter;
 
 use std::io::Write;
 
 pub(crate) use answers::{write_graph, write_table};
+pub(crate) use cleaning::read_cleaned;
 pub(crate) use converter::Converter;
 
 use crate::backend::TemporaryStore;
 use crate::model::{Log, Result};
-use crate::read::{Input, ReadOptions, read_inputs, relay};
-use crate::reason::ViewOptions;
+use crate::read::{Input, ReadOptions, relay};
+use crate::reason::{View, ViewOptions};
+use crate::rules::Rules;
 use crate::view::{Context, Emitter};
 use crate::vocab::Vocabulary;
 use crate::write::{self, Destination, WriteOptions};
@@ -28,6 +31,8 @@ pub struct ConvertOptions {
     pub write: WriteOptions,
     /// The terms to reason with.
     pub vocabulary: Vocabulary,
+    /// Rules that clean the records on their way. The original view is what comes before them.
+    pub rules: Option<Rules>,
 }
 
 /// Converts `inputs` to one output. In the simple view, that is the dumb-down.
@@ -52,8 +57,12 @@ pub(crate) fn convert_to(inputs: &[Input], to: Destination<'_>, options: &Conver
     let (log, vocabulary, spool) = (&log.scoped(), &options.vocabulary, TemporaryStore::default());
     let emitter =
         Emitter::open(to.reborrow(), write::Context { options: &options.write, vocabulary, log }, &options.view)?;
-    let mut converter = Converter::new(emitter, &options.view, &spool, Context { vocabulary, log })?;
-    relay(|sink| read_inputs(inputs, &options.read, vocabulary, log, sink), &mut converter)?;
+    let context = Context { vocabulary, log };
+    let rules = options.rules.as_ref().filter(|_| options.view.view != Some(View::Original));
+    let mut converter = Converter::new(emitter, &options.view, &spool, context)?;
+    let read = relay(|sink| read_cleaned(inputs, &options.read, rules, context, sink), &mut converter);
+    // What was read before a fault is written, whether or not it has had to wait.
+    read.inspect_err(|_| drop(converter.release()))?;
     converter.finish()?;
     log.refuse_if(options.read.strict, 0)
 }

@@ -12,6 +12,7 @@ use self::normalize::Normalizer;
 use super::{Context, Origin, Sink};
 use crate::model::{Description, Diagnostic, Result, Value, ns};
 use crate::scheme::quoted;
+use crate::syntax::table::Heading;
 use crate::vocab::Vocabulary;
 
 /// Runs `read` on one file, with a sink that inspects each value before `sink` gets it.
@@ -181,6 +182,10 @@ impl Sink for Inspector<'_> {
 
     fn prefix(&mut self, prefix: &str, namespace: &str) {
         self.sink.prefix(prefix, namespace);
+    }
+
+    fn columns(&mut self, headings: &[Heading]) -> Result<()> {
+        self.sink.columns(headings)
     }
 
     fn no_records(&mut self) {

@@ -161,7 +161,7 @@ impl Instant {
         (self.clock - i128::from(ahead) * 60 * NANOS_PER_SECOND).cmp(&other.clock)
     }
 
-    pub(super) fn to_date(self) -> Date {
+    pub(crate) fn to_date(self) -> Date {
         let (year, month, day) = civil(self.clock.div_euclid(NANOS_PER_DAY) as i64);
         let seconds = self.clock.rem_euclid(NANOS_PER_DAY) / NANOS_PER_SECOND;
         let nanos = self.clock.rem_euclid(NANOS_PER_SECOND) as u32;

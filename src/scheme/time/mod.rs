@@ -7,14 +7,16 @@ mod calendar;
 mod date;
 mod interval;
 mod literal;
+mod loose;
 mod notation;
 mod parse;
 mod prose;
+mod words;
 
 pub use date::Date;
 pub(crate) use date::Instant;
 pub use interval::Interval;
-pub(crate) use literal::{time_of, year_of};
+pub(crate) use literal::{edtf_of, time_of, year_of};
 pub(crate) use notation::Standard;
 pub use prose::DateOrder;
 pub(crate) use prose::{Unread, read_prose};

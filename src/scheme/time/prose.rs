@@ -99,7 +99,7 @@ fn day_in_words(text: &str, order: Option<DateOrder>) -> Result<Date, Unread> {
         let digits = ["st", "nd", "rd", "th", "er"].iter().find_map(|suffix| word.strip_suffix(suffix)).unwrap_or(word);
         if is_number(digits, 1..=2) || is_number(word, 4..=4) {
             numbers.push(digits);
-        } else if !abbreviates(word, WEEKDAYS) && month.replace(month_named(word).ok_or(Unread::NoDate)?).is_some() {
+        } else if !is_weekday(word) && month.replace(month_named(word).ok_or(Unread::NoDate)?).is_some() {
             return Err(Unread::NoDate);
         }
     }
@@ -166,7 +166,7 @@ fn day_and_month(date: Date) -> String {
 }
 
 /// The date with this year, then month, then day, if there is one.
-fn exact(year: &str, rest: &[&str]) -> Option<Date> {
+pub(super) fn exact(year: &str, rest: &[&str]) -> Option<Date> {
     let mut text = if year.len() == 2 { latest_year_ending(year.parse().ok()?).to_string() } else { year.to_owned() };
     text.extend(rest.iter().map(|number| format!("-{number:0>2}")));
     parse::date(&text).ok().filter(|(_, used)| *used == 0).map(|(date, _)| date)
@@ -183,8 +183,12 @@ fn abbreviates(word: &str, names: &str) -> bool {
     word.len() >= 3 && names.split(' ').any(|name| name.get(..word.len()).is_some_and(|s| s.eq_ignore_ascii_case(word)))
 }
 
+pub(super) fn is_weekday(word: &str) -> bool {
+    abbreviates(word, WEEKDAYS)
+}
+
 /// The one month that a word names or abbreviates.
-fn month_named(word: &str) -> Option<u8> {
+pub(super) fn month_named(word: &str) -> Option<u8> {
     let mut months = (1..).zip(MONTHS).filter(|(_, names)| abbreviates(word, names)).map(|(month, _)| month);
     months.next().filter(|_| months.next().is_none())
 }
