@@ -24,7 +24,7 @@ mod values;
 pub(crate) mod xml;
 
 pub(crate) use document::Document;
-pub use input::Input;
+pub use input::{Input, IntoQuad};
 pub(crate) use input::{file_iri, read_inputs};
 pub(crate) use options::Progress;
 pub use options::ReadOptions;

@@ -1,16 +1,20 @@
 //! Fedora 3 objects. One file keeps every version of each datastream, and only the latest is the object's metadata.
 
-use oxrdf::{NamedNodeRef, Quad, QuadRef};
+use oxrdf::{Literal, NamedNodeRef, Quad, QuadRef};
 
 use super::Reader;
-use crate::model::{Description, Error, Result, limits};
+use crate::model::{Description, Error, Result, Statement, Value, limits};
 use crate::read::Sink;
 use crate::read::xml::{Parser, excerpt};
+
+const IN_SET: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:x-dcstore:inSet");
 
 /// A sink that can hold back one version, since a later one may follow it.
 pub(super) struct Versioned<'s> {
     sink: &'s mut dyn Sink,
     held: Option<Version>,
+    /// The sets of the OAI-PMH record being read. They are added here, when the record already has its name.
+    pub sets: Vec<Literal>,
 }
 
 #[derive(Default)]
@@ -66,7 +70,7 @@ impl Reader<'_, '_> {
 
 impl<'s> Versioned<'s> {
     pub(super) fn new(sink: &'s mut dyn Sink) -> Self {
-        Self { sink, held: None }
+        Self { sink, held: None, sets: Vec::new() }
     }
 }
 
@@ -81,7 +85,10 @@ impl Version {
 }
 
 impl Sink for Versioned<'_> {
-    fn record(&mut self, record: Description) -> Result<()> {
+    fn record(&mut self, mut record: Description) -> Result<()> {
+        if self.held.is_none() {
+            record.statements.extend(self.sets.iter().map(|set| Statement::new(IN_SET, Value::Literal(set.clone()))));
+        }
         match &mut self.held {
             Some(version) => version.count(record.statements.len()).map(|version| version.records.push(record)),
             None => self.sink.record(record),
@@ -91,7 +98,12 @@ impl Sink for Versioned<'_> {
     fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {
         match &mut self.held {
             Some(version) => version.count(1).map(|version| version.quads.push(quad.into_owned())),
-            None => self.sink.quad(quad),
+            None => {
+                self.sink.quad(quad)?;
+                // In RDF, the first node is the record.
+                let in_set = QuadRef { predicate: IN_SET, ..quad };
+                self.sets.drain(..).try_for_each(|set| self.sink.quad(QuadRef { object: (&set).into(), ..in_set }))
+            }
         }
     }
 

@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use oxrdf::Literal;
+
 use super::Reader;
 use super::container::Container;
 use super::pending::Part;
@@ -160,6 +162,7 @@ impl Reader<'_, '_> {
                 self.header(xml)?;
                 self.pending.truncate(start);
                 self.offered = None;
+                self.sink.sets.clear();
             }
             "resumptionToken" => {
                 let token = xml.string()?;
@@ -196,6 +199,7 @@ impl Reader<'_, '_> {
         } else {
             self.end(xml, &record, before)?;
         }
+        self.sink.sets.clear();
         let unused = self.offered.take();
         if !is_deleted && self.records + self.unread == before {
             self.report_empty(unused.as_deref(), xml.line());
@@ -211,6 +215,15 @@ impl Reader<'_, '_> {
         while let Some(child) = xml.next_child()? {
             match child.local() {
                 "identifier" => self.offered = Some(xml.string()?).filter(|identifier| !identifier.is_empty()),
+                "setSpec" if self.context.options.with_sets => {
+                    let set = Literal::new_simple_literal(xml.string()?);
+                    if self.sink.sets.len() == LISTED {
+                        return Err(Error::limit("the number of sets in a header", LISTED).at(xml.line(), None));
+                    }
+                    if !set.value().is_empty() && self.sink.sets.last() != Some(&set) {
+                        self.sink.sets.push(set);
+                    }
+                }
                 "datestamp" | "setSpec" => xml.skip()?,
                 _ => {
                     xml.skip()?;

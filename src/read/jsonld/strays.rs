@@ -1,4 +1,4 @@
-//! Takes the keys that have no meaning out of value objects.
+//! Mends what PHP programs write for JSON-LD: keys with no meaning in value objects, and `[]` for an empty object.
 //!
 //! Omeka S writes `{"type": "literal", "@value": "Walden"}`. oxjsonld takes an object for a node if another key comes
 //! before `@value`, and then drops the value in silence.
@@ -13,9 +13,9 @@ use crate::model::Diagnostic;
 use crate::read::Context;
 use crate::read::repair::excerpt;
 
-/// The terms that some context makes a keyword's other name, each with whether that keyword is `@value`.
+/// The terms that some context makes a keyword's other name, each with that keyword.
 #[derive(Clone, Default)]
-pub(super) struct Aliases(FxHashMap<Vec<u8>, bool>);
+pub(super) struct Aliases(FxHashMap<Vec<u8>, Vec<u8>>);
 
 /// A key and its value.
 struct Member {
@@ -46,26 +46,37 @@ impl Aliases {
                 // Either `"term": "@value"` or `"term": {"@id": "@value"}`.
                 let term = if &text[member.key.clone()] == b"@id" { outer } else { Some(member) };
                 if let Some(term) = term.filter(|_| value.trim_ascii().starts_with(b"\"@")) {
-                    self.0.insert(text[term.key.clone()].to_vec(), value.trim_ascii() == b"\"@value\"");
+                    self.0.insert(text[term.key.clone()].to_vec(), value.trim_ascii().to_vec());
                 }
             }
         });
         self.0.retain(|term, _| !term.starts_with(b"@"));
     }
 
-    /// Overwrites with spaces, and reports, each member of a value object whose key is no keyword.
+    fn is(&self, key: &[u8], keyword: &str) -> bool {
+        let alias = || self.0.get(key)?.strip_prefix(b"\"")?.strip_suffix(b"\"");
+        key == keyword.as_bytes() || alias() == Some(keyword.as_bytes())
+    }
+
+    /// Overwrites with spaces, and reports, each member of a value object whose key is no keyword. Where only an object
+    /// may stand, `[]` becomes `{}`: PHP has one value for both.
     pub(super) fn blank_strays(&self, piece: &mut Piece, context: &Context<'_>) {
         let text = piece.text.as_slice();
-        let is_value = |member: &Member| {
-            let key = &text[member.key.clone()];
-            key == b"@value" || self.0.get(key) == Some(&true)
-        };
+        let is_value = |member: &Member| self.is(&text[member.key.clone()], "@value");
         let is_keyword = |member: &&Member| {
             let key = &text[member.key.clone()];
             KEYWORDS.iter().any(|keyword| keyword.as_bytes() == key) || self.0.contains_key(key)
         };
-        let mut blanks = Vec::new();
+        let (mut blanks, mut empties) = (Vec::new(), Vec::new());
         each_object(text, |object, _| {
+            for member in object.members.iter().filter(|member| !object.is_in_value && member.end > 0) {
+                let (key, value) = (&text[member.key.clone()], text[member.key.end + 1..member.end].trim_ascii_end());
+                let Some(open) = value.strip_suffix(b"]").map(<[u8]>::trim_ascii_end) else { continue };
+                let is_term = object.is_in_context && !key.starts_with(b"@");
+                if open.ends_with(b"[") && (is_term || self.is(key, "@reverse") || self.is(key, "@nest")) {
+                    empties.push((member.key.end + open.len(), member.key.end + value.len()));
+                }
+            }
             if object.is_in_context || object.is_in_value || !object.members.iter().any(is_value) {
                 return;
             }
@@ -76,6 +87,9 @@ impl Aliases {
             let last = object.members.iter().rfind(is_keyword).filter(|last| text[last.end] == b',');
             blanks.extend(last.map(|last| last.end..last.end + 1));
         });
+        for (open, close) in empties {
+            (piece.text[open], piece.text[close]) = (b'{', b'}');
+        }
         for blank in blanks {
             piece.text[blank].iter_mut().filter(|byte| **byte != b'\n').for_each(|byte| *byte = b' ');
         }

@@ -149,3 +149,12 @@ fn nesting_has_a_limit_that_the_stack_can_bear() {
     assert_eq!(read("a.jsonld", nested(127)).clean().lines().count(), 128);
     assert_eq!(read("a.jsonld", nested(128)).refused("the nesting of JSON").kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn an_empty_array_stands_for_an_empty_object_as_php_writes_it() {
+    for member in [r#""@reverse": []"#, "\"@reverse\" : [\n]", r#""@nest": []"#, r#""@included": []"#] {
+        assert_eq!(read("a.jsonld", document(&format!(r#""title": "a", {member}"#))).clean(), titled("a"), "{member}");
+    }
+    let context = r#""@context": {"@vocab": "http://purl.org/dc/elements/1.1/", "title": [], "back": "@reverse"}"#;
+    assert_eq!(titles(&read("a.jsonld", format!(r#"{{{context}, "back": [], "title": "a"}}"#)).clean()), ["a"]);
+}

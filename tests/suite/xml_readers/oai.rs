@@ -1,6 +1,6 @@
 //! OAI-PMH responses.
 
-use super::{read, refused};
+use super::{read, read_with, refused};
 
 fn response(content: &str) -> String {
     format!(
@@ -102,4 +102,23 @@ fn only_an_element_with_no_prefix_is_in_the_envelopes_namespace_by_accident() {
     let values = "<title>A</title><o:itemID xmlns:o='http://www.openarchives.org/OAI/2.0/'>1</o:itemID>";
     read(&list(&[record(1, &format!("<oai_dc:dc>{values}</oai_dc:dc>"))]))
         .gives("<oai:x:1> dc:title \"A\"\n<oai:x:1> <http://www.openarchives.org/OAI/2.0/itemID> \"1\"");
+}
+
+#[test]
+fn the_sets_of_a_header_become_statements_on_request_and_change_no_name() {
+    let rdf = "<rdf:RDF><rdf:Description><dc:title>B</dc:title></rdf:Description></rdf:RDF>";
+    let in_two = record(1, &titled("A")).replace("</header>", "<setSpec> a:b </setSpec><setSpec/></header>");
+    let deleted = record(3, "").replace("<header>", "<header status=\"deleted\">");
+    read_with(&list(&[in_two, record(2, rdf), deleted, titled("Bare")]), &["--with-sets"]).warns(&[]).gives(
+        r#"<oai:x:1> dc:title "A"
+        <oai:x:1> ds:inSet "a"
+        <oai:x:1> ds:inSet "a:b"
+        <oai:x:2> dc:title "B"
+        <oai:x:2> ds:inSet "a"
+        #1 dc:title "Bare""#,
+    );
+    // The same statements give the same computed name, with a set and without.
+    let nameless = record(1, &titled("A")).replace("oai:x:1", "");
+    read_with(&list(&[nameless, titled("A")]), &["--with-sets"])
+        .gives("#1 dc:title \"A\"\n#1 ds:inSet \"a\"\n#1 dc:title \"A\"");
 }
