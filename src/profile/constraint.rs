@@ -1,26 +1,26 @@
-//! The value constraints of DCTAP, and two more: how each is written in a cell, and what breaks it.
+//! The value constraints of DCTAP, and three more: how each is written in a cell, and what breaks it.
 
 use std::cmp::Ordering;
 
 use oxrdf::Literal;
 use oxsdatatypes as xsd;
-use regex::Regex;
 
 use super::Prefixes;
+use super::pattern::Pattern;
 use crate::model::ns;
 use crate::read::scheme_fault;
 use crate::scheme::{Interval, Syntax, Unread, quoted, read_prose, standard_tag};
 use crate::vocab::Vocabulary;
 
-const TYPES: &str =
-    "picklist, IRIstem, pattern, languageTag, minLength, maxLength, minInclusive, maxInclusive, notPattern or syntax";
+const TYPES: &str = "picklist, IRIstem, pattern, languageTag, minLength, maxLength, minInclusive, maxInclusive, \
+                     notPattern, syntax or strictSyntax";
 
 #[derive(Clone, Debug)]
 pub(super) enum Constraint {
     Picklist(Vec<Choice>),
     IriStem(Vec<String>),
-    Pattern(Regex),
-    NotPattern(Regex),
+    Pattern(Pattern),
+    NotPattern(Pattern),
     LanguageTag(Vec<String>),
     MinLength(usize),
     MaxLength(usize),
@@ -28,6 +28,8 @@ pub(super) enum Constraint {
     MaxInclusive(String),
     /// The text is in one of these forms, though it need not say so. Each is with its name as written.
     Syntax(Vec<(String, Form)>),
+    /// The same, whatever scheme the value names.
+    StrictSyntax(Vec<(String, Form)>),
 }
 
 /// An entry of a picklist, and the IRI that it may stand for.
@@ -74,11 +76,7 @@ impl Constraint {
         let choice = |text: &str| Choice { text: text.into(), iri: prefixes.expand(text).ok() };
         let pattern = || {
             let bare = cell.strip_prefix('/').and_then(|rest| rest.strip_suffix('/')).unwrap_or(cell);
-            Regex::new(bare).map_err(|error| {
-                let cause = error.to_string();
-                let cause = cause.lines().last().unwrap_or_default().trim_start_matches("error: ");
-                wrong(&format!("a regular expression that dcstore reads: {cause}"))
-            })
+            Pattern::new(bare).map_err(|cause| wrong(&format!("a regular expression that dcstore reads: {cause}")))
         };
         let form = |name: &str| {
             let scheme = vocabulary.scheme_named(name).iri.into_string();
@@ -116,6 +114,7 @@ impl Constraint {
             "mininclusive" => Self::MinInclusive(bound()?),
             "maxinclusive" => Self::MaxInclusive(bound()?),
             "syntax" => Self::Syntax(names(cell).map(form).collect::<Result<_, _>>()?),
+            "strictsyntax" => Self::StrictSyntax(names(cell).map(form).collect::<Result<_, _>>()?),
             _ => return Err(Unusable::Type(format!("{} is not one of {TYPES}", quoted(kind)))),
         })
     }
@@ -132,7 +131,7 @@ impl Constraint {
             Self::MaxLength(_) => "max-length",
             Self::MinInclusive(_) => "min-inclusive",
             Self::MaxInclusive(_) => "max-inclusive",
-            Self::Syntax(_) => "syntax",
+            Self::Syntax(_) | Self::StrictSyntax(_) => "syntax",
         }
     }
 
@@ -168,8 +167,10 @@ impl Constraint {
             Self::MaxLength(most) => length(&|count| count <= *most),
             Self::MinInclusive(least) => within(least, Ordering::Less),
             Self::MaxInclusive(most) => within(most, Ordering::Greater),
-            Self::Syntax(forms) if forms.iter().any(|(_, form)| form.allows(text, vocabulary)) => None,
-            Self::Syntax(forms) => Some(suggestion(forms, text, vocabulary).unwrap_or_default()),
+            Self::Syntax(forms) | Self::StrictSyntax(forms) => {
+                let is_allowed = forms.iter().any(|(_, form)| form.allows(text, vocabulary));
+                (!is_allowed).then(|| suggestion(forms, text, vocabulary).unwrap_or_default())
+            }
         }
     }
 }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::check::{Item, Term};
 use super::commonest::{Commonest, Counted};
 use super::constraint::{Constraint, Form, value_fault};
+use super::sources::{SourceCounter, SourceUse};
 use super::{ADVICE, Prefixes};
 use crate::model::{Result, ns};
 use crate::vocab::Vocabulary;
@@ -59,6 +60,7 @@ pub(crate) struct Figures {
     /// The properties that dumb down to no element.
     pub other_properties: Vec<Use>,
     pub well_formed: Vec<WellFormed>,
+    pub by_source: Vec<SourceUse>,
 }
 
 /// Counts towards [`Figures`].
@@ -69,6 +71,7 @@ pub(super) struct Counter {
     /// Each with the positions of its elements.
     properties: FxHashMap<u64, (Use, Vec<usize>)>,
     measures: Vec<(WellFormed, Vec<Form>, Commonest)>,
+    sources: SourceCounter,
 }
 
 impl Use {
@@ -100,10 +103,11 @@ impl Counter {
             elements: elements.map(|element| (Use::of(element.as_str()), Commonest::new(VALUES))).collect(),
             properties: FxHashMap::default(),
             measures: measures.collect(),
+            sources: SourceCounter::default(),
         })
     }
 
-    pub(super) fn record<V>(&mut self, items: &[Item<'_, V>]) {
+    pub(super) fn record<V>(&mut self, items: &[Item<'_, V>], source: &str) {
         self.records += 1;
         for item in items {
             let Term { facts, key, .. } = &*item.term;
@@ -136,6 +140,7 @@ impl Counter {
                 }
             }
         }
+        self.sources.record(source, self.elements.iter().map(|(total, _)| total.last == self.records));
     }
 
     pub(super) fn finish(self, prefixes: &Prefixes) -> Figures {
@@ -157,10 +162,12 @@ impl Counter {
             commonest_others: others.top(SHOWN),
             ..figure.clone()
         });
+        let names: Vec<_> = self.elements.iter().map(|(total, _)| prefixes.compact(&total.property)).collect();
         Figures {
             elements: elements.collect(),
             other_properties: uses(&<[usize]>::is_empty),
             well_formed: well_formed.collect(),
+            by_source: self.sources.finish(&names),
         }
     }
 }

@@ -7,9 +7,9 @@ use serde::Serialize;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::Profile;
-use super::check::{Check, Fault};
+use super::check::{Check, Fault, Item};
 use super::commonest::{Commonest, Counted, excerpt};
-use crate::model::{Level, Result};
+use crate::model::{Level, Result, ns};
 use crate::vocab::Vocabulary;
 
 /// Past this many groups, the further faults of each check share one.
@@ -42,17 +42,43 @@ pub struct Finding<'a> {
     pub remedy: &'a str,
     /// The profile's row that has the rule.
     pub row: Option<u64>,
+    /// The record's title.
+    pub title: Option<&'a str>,
+    /// Where the resource is on the web: the record's IRI or one of its identifiers.
+    pub link: Option<&'a str>,
 }
 
 /// Is given each finding.
 pub(crate) type Each<'e> = &'e mut dyn FnMut(&Finding<'_>) -> Result<()>;
 
 /// Which resource is being checked.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Site<'a> {
     pub record: Option<&'a str>,
     pub file: Option<&'a str>,
     pub line: Option<u64>,
+    pub title: Option<&'a str>,
+    pub link: Option<&'a str>,
+}
+
+impl<'a> Site<'a> {
+    /// With what people know the resource by. A main title, which is nearest to the element, comes before any other.
+    pub(super) fn described_by<V>(self, items: &[Item<'a, V>]) -> Self {
+        let under = |element: &'static str| {
+            items.iter().filter(move |item| {
+ item.term.facts.elements.iter().any(|it| it.element.as_str().strip_prefix(ns::DC) == Some(element))
+})
+        };
+        let titles =
+            under("title").filter_map(|item| Some((item.term.facts.refines.len(), item.text().or(item.label)?)));
+        let title = titles.min_by_key(|(distance, _)| (*distance).max(1)).map(|(_, title)| title);
+        let link = self.record.into_iter().chain(under("identifier").filter_map(Item::written)).find(|it| is_web(it));
+        Self { title, link, ..self }
+    }
+}
+
+pub(super) fn is_web(text: &str) -> bool {
+    (text.starts_with("http://") || text.starts_with("https://")) && !text.contains(char::is_whitespace)
 }
 
 /// The findings of one rule on one property.
@@ -85,6 +111,8 @@ pub(crate) struct Example {
     pub line: Option<u64>,
     pub value: Option<String>,
     pub detail: String,
+    pub title: Option<String>,
+    pub link: Option<String>,
 }
 
 /// How many findings have each level, and how many resources have that as their worst.
@@ -144,9 +172,22 @@ impl Findings<'_> {
             let own = (!is_its_own).then(|| Group::of(fault, profile, vocabulary));
             let Group { property, message, remedy, row, .. } = own.as_ref().unwrap_or(group);
             let detailed = (!fault.detail.is_empty()).then(|| format!("{message}: {}", fault.detail));
-            let (Site { record, file, line }, message) = (site, detailed.as_ref().unwrap_or(message));
+            let (Site { record, file, line, title, link }, message) = (site, detailed.as_ref().unwrap_or(message));
             let (level, rule, property, value) = (fault.level, fault.name(), property.as_deref(), fault.value);
-            each(&Finding { level, rule, property, record, file, line, value, message, remedy, row: *row })?;
+            each(&Finding {
+                level,
+                rule,
+                property,
+                record,
+                file,
+                line,
+                value,
+                message,
+                remedy,
+                row: *row,
+                title,
+                link,
+            })?;
         }
         Ok(())
     }
@@ -209,7 +250,8 @@ impl Group {
         let value = fault.value.map(excerpt);
         if value.is_none() || self.examples.iter().all(|example| example.value != value) {
             let (record, file) = (site.record.map(str::to_owned), site.file.map(str::to_owned));
-            self.examples.push(Example { record, file, line: site.line, value, detail: fault.detail.clone() });
+            let (title, link, detail) = (site.title.map(excerpt), site.link.map(str::to_owned), fault.detail.clone());
+            self.examples.push(Example { record, file, line: site.line, value, detail, title, link });
         }
     }
 }

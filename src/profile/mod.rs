@@ -1,6 +1,6 @@
 //! Application profiles: DCTAP tables, the checking of records against them, and the figures of a collection.
 //!
-//! `table` reads a profile. `survey` takes each resource of files or a store to `check`, which finds its faults, and
+//! `table` reads a profile. `audit` takes each resource of files or a store to `check`, which finds its faults, and
 //! to `figures` and `findings`, which count in bounded memory. `report` lays the result out.
 
 mod audit;
@@ -9,10 +9,13 @@ mod commonest;
 mod constraint;
 mod figures;
 mod findings;
+mod mendable;
+mod pattern;
 pub(crate) mod report;
 mod review;
 mod rule;
 mod shacl;
+mod sources;
 mod table;
 mod validate;
 

@@ -41,6 +41,8 @@ pub(super) struct Rule {
     pub node_types: Vec<NodeType>,
     pub datatypes: Vec<String>,
     pub constraint: Option<Constraint>,
+    /// A constraint that one value, at least, must meet.
+    pub one_must_meet: Option<Constraint>,
     /// For `rdf:type`: the resource has one of these, whatever others it has.
     pub classes: Vec<String>,
     /// Positions in the profile.

@@ -132,7 +132,7 @@ impl<'a> Shapes<'a> {
         format!("{}\n  {} .\n", shape_iri(shape), parts.join(" ;\n  "))
     }
 
-    /// A row becomes up to three property shapes, since its parts take refinements in different ways.
+    /// A row becomes several property shapes, since its parts take refinements in different ways.
     fn rule(&self, shape: &'a Shape, rule: &'a Rule) -> Vec<String> {
         let mut shapes: Vec<(String, Level, Vec<String>)> = Vec::new();
         let mut add = |path: String, level: Level, constraint: String| match shapes
@@ -176,9 +176,16 @@ impl<'a> Shapes<'a> {
             governed.retain(|property| !nearer.iter().any(|other| self.links.reaches(property, &other.property)));
             add(self.path(governed), rule.level(), constraints);
         }
+        // The focus node is the one value of this path, which lets a constraint on it have the row's severity.
+        let itself = format!("sh:path [ sh:zeroOrOnePath <{}none> ]", ns::DS);
+        if let Some(constraint) = rule.one_must_meet.as_ref().and_then(|it| self.constraint(it, rule)) {
+            let path = self.path(self.links.downwards(&rule.property));
+            let ways =
+                [format!("sh:qualifiedValueShape [ {constraint} ] ; sh:qualifiedMinCount 1"), "sh:maxCount 0".into()];
+            let ways = ways.map(|way| format!("sh:property [ {path} ; {way} ]"));
+            any(ways.into()).into_iter().for_each(|it| add(itself.clone(), rule.level(), it));
+        }
         if !rule.classes.is_empty() {
-            // The focus node is the one value of this path, which lets the constraint have the row's severity.
-            let itself = format!("sh:path [ sh:zeroOrOnePath <{}none> ]", ns::DS);
             let classes = rule.classes.iter().flat_map(|class| self.vocabulary.hierarchy().classes.downwards(class));
             let classes = self.sorted(classes.collect()).into_iter().map(|class| format!("sh:class {class}"));
             let untyped = format!("sh:property [ {} ; sh:maxCount 0 ]", stated());
@@ -244,7 +251,7 @@ impl<'a> Shapes<'a> {
             Constraint::MaxLength(most) => Some(format!("sh:maxLength {most}")),
             Constraint::MinInclusive(least) => bound("minInclusive", least),
             Constraint::MaxInclusive(most) => bound("maxInclusive", most),
-            Constraint::Syntax(_) => None,
+            Constraint::Syntax(_) | Constraint::StrictSyntax(_) => None,
         };
         if written.is_none() {
             self.leave_out(&format!("this {} constraint", constraint.name()), rule);

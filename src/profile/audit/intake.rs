@@ -82,18 +82,20 @@ impl Sink for Intake<'_, '_, '_> {
         // RDF has each statement once, and a record must fare the same in a file as in the store.
         let mut seen = FxHashSet::with_capacity_and_hasher(record.statements.len(), Default::default());
         let mut statements = InMemory::statements_of(&record, &self.reasoner);
-        statements.retain(|(facts, value)| match value.0 {
-            Value::Literal(literal) => seen.insert((std::sync::Arc::as_ptr(facts), Ok(literal))),
-            Value::Iri(iri) => seen.insert((std::sync::Arc::as_ptr(facts), Err(iri))),
-            Value::Node(_) => true,
+        let repeats = statements.extract_if(.., |(facts, value)| match value.0 {
+            Value::Literal(literal) => !seen.insert((std::sync::Arc::as_ptr(facts), Ok(literal))),
+            Value::Iri(iri) => !seen.insert((std::sync::Arc::as_ptr(facts), Err(iri))),
+            Value::Node(_) => false,
         });
+        let repeats: Vec<_> = repeats.collect();
         let pass = &mut *self.pass;
         pass.report.statements += statements.iter().map(|(_, value)| triples(value.0)).sum::<u64>();
         let is_record = statements.iter().any(|(facts, _)| facts.is_dublin_core || !facts.elements.is_empty());
         let mut checker = Checker::new(pass.profile, &InMemory, &self.reasoner, pass.terms, pass.log);
-        let items = checker.items(statements);
+        let (items, repeats) = (checker.items(statements), checker.items(repeats));
         let file = self.origin.as_ref().map(|origin| origin.name.as_str());
-        pass.resource(&mut checker, &items, is_record, true, Site { record: record.iri(), file, line: record.line })
+        let site = Site { record: record.iri(), file, line: record.line, ..Site::default() };
+        pass.resource(&mut checker, &items, &repeats, is_record, true, site)
     }
 
     fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {

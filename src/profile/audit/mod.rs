@@ -8,7 +8,7 @@ use intake::Intake;
 pub(super) use intake::LINE;
 use serde::Serialize;
 
-use super::check::{Checker, Graph, Item, Terms};
+use super::check::{Checker, Fault, Graph, Item, Terms};
 use super::figures::{Counter, Figures};
 use super::findings::{Each, Findings, Group, Site, Totals};
 use super::{ADVICE, Profile};
@@ -37,7 +37,7 @@ pub(crate) struct Audit<'s> {
     /// Whether to count elements and values too.
     pub has_figures: bool,
     pub each: Option<Each<'s>>,
-    /// Called for each resource. An error ends the survey.
+    /// Called for each resource. An error ends the audit.
     pub watch: Option<&'s dyn Fn() -> Result<()>>,
 }
 
@@ -197,14 +197,17 @@ impl<'p> Pass<'p, '_> {
             let is_record = walk.is_record(&statements);
             let items = checker.items(statements.into_iter().map(|[p, value]| (nodes.facts(p, reasoner), value)));
             let is_unclaimed = records.is_some() || !claimed.contains(id::number(subject));
-            self.resource(&mut checker, &items, is_record, is_unclaimed, Site { record, file: file.as_deref(), line })
+            let site = Site { record, file: file.as_deref(), line, ..Site::default() };
+            self.resource(&mut checker, &items, &[], is_record, is_unclaimed, site)
         })
     }
 
+    /// `repeats` are the statements that a file makes a second time.
     fn resource<'a, G: Graph<'a>>(
         &mut self,
         checker: &mut Checker<'_, 'a, 'p, G>,
         items: &[Item<'a, G::Value>],
+        repeats: &[Item<'a, G::Value>],
         is_record: bool,
         is_unclaimed: bool,
         site: Site<'_>,
@@ -212,10 +215,14 @@ impl<'p> Pass<'p, '_> {
         self.watch.map(|watch| watch()).transpose()?;
         let mut faults = Vec::new();
         let is_shaped = checker.resource(items, is_record, is_unclaimed, &mut faults);
+        faults.extend(repeats.iter().filter(|_| is_record).map(Fault::stated_twice));
         self.is_anything_shaped |= is_shaped;
         self.report.records += u64::from(is_record);
         self.report.checked += u64::from(is_record || is_shaped || !faults.is_empty());
-        self.counter.iter_mut().filter(|_| is_record).for_each(|counter| counter.record(items));
+        if let Some(counter) = self.counter.as_mut().filter(|_| is_record) {
+            counter.record(items, site.file.unwrap_or("default"));
+        }
+        let site = if faults.is_empty() { site } else { site.described_by(items) };
         self.findings.add(&faults, site, self.profile, self.vocabulary)
     }
 }

@@ -1,20 +1,24 @@
 //! The checks that need no profile: values against their schemes, schemes and terms against the vocabulary, and text.
 
 use oxrdf::vocab::rdf;
+use rustc_hash::FxHashSet;
 
 use super::garbled::garbled;
 use super::{Check, Checker, Fault, Graph, Item};
 use crate::model::Level;
 use crate::profile::constraint::value_fault;
+use crate::profile::mendable::MENDABLE;
 use crate::reason::Role;
 
 impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
-    /// `faults` holds what the profile has found. Where that covers a term or a scheme, it is not said twice.
+    /// `faults` holds what the profile has found. Where that covers a term, a scheme or a value, it is not said twice.
     pub(super) fn general(&self, items: &[Item<'a, G::Value>], is_record: bool, faults: &mut Vec<Fault<'a, 'p>>) {
         let covering = faults.iter().filter(|it| matches!(it.check, Check::NotListed | Check::SchemeNotPermitted));
         let mut covered: Vec<_> = covering.filter_map(|fault| Some((fault.term.as_ref()?.key, fault.scheme))).collect();
         covered.sort_unstable();
         let is_covered = |item: &Item<'a, _>, scheme| covered.binary_search(&(item.term.key, scheme)).is_ok();
+        let banned = faults.iter().filter(|fault| fault.name() == "not-pattern");
+        let banned: FxHashSet<_> = banned.filter_map(|fault| fault.value).collect();
         // The text of a value node or a container is checked with the statement that uses it.
         let is_own = |item: &&Item<'a, _>| {
             is_record || !matches!(item.term.facts.role, Role::Value | Role::Member(_) | Role::First | Role::Rest)
@@ -37,6 +41,11 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
                 faults.push(Fault { scheme: item.scheme, ..of_text(Check::InvalidValue, Level::Error, detail) });
             }
             faults.extend(garbled(text).map(|detail| of_text(Check::Garbled, Level::Warning, detail)));
+            if is_record && item.plain_text().is_some() {
+                let found =
+                    item.term.mendable().iter().filter(|it| MENDABLE[**it].is_in(text) && !banned.contains(text));
+                faults.extend(found.map(|position| of_text(Check::Mendable(*position), Level::Note, String::new())));
+            }
         }
     }
 

@@ -5,21 +5,21 @@ mod general;
 mod shapes;
 mod terms;
 mod values;
+mod verdicts;
 mod wording;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 pub(super) use terms::{Term, Terms};
+use values::Leaf;
 pub(super) use values::{Graph, Item};
+use verdicts::Verdicts;
 
 use super::Profile;
 use super::rule::{Rule, Shape};
 use crate::model::{Diagnostic, Level, Log};
 use crate::reason::Reasoner;
-
-/// The worst fault of a node under a shape, with its level.
-type Verdict = Option<(Level, Rc<str>)>;
 
 /// What was checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -31,6 +31,7 @@ pub(super) enum Check {
     NodeType,
     Datatype,
     Constraint,
+    NoneMatches,
     Class,
     ValueShape,
     SchemeNotPermitted,
@@ -44,6 +45,9 @@ pub(super) enum Check {
     RefinementUnknown,
     TermObsolete,
     Garbled,
+    /// With its position in the table of what rules can mend.
+    Mendable(usize),
+    StatedTwice,
 }
 
 /// One fault. It is put into words only when someone will read it.
@@ -67,11 +71,10 @@ pub(super) struct Checker<'c, 'a, 'p, G: Graph<'a>> {
     pub reasoner: &'c Reasoner,
     pub terms: &'c Terms,
     pub log: &'c Log,
-    /// For each node and shape that `valueShape` has led to: the worst fault, with its level.
-    verdicts: FxHashMap<(G::Value, usize), Verdict>,
-    /// The verdicts of "no fault" that rest on a cycle's being sound, until its first node is judged.
-    assumed: Vec<(G::Value, usize)>,
-    lifetime: std::marker::PhantomData<&'a ()>,
+    /// By node and shape.
+    verdicts: Verdicts<(G::Value, usize)>,
+    /// What each large node comes to as a value. A licence or a collection is the value of many records.
+    large: FxHashMap<G::Value, Vec<Leaf<'a, G::Value>>>,
 }
 
 impl<'c, 'a, 'p, G: Graph<'a>> Checker<'c, 'a, 'p, G> {
@@ -82,8 +85,7 @@ impl<'c, 'a, 'p, G: Graph<'a>> Checker<'c, 'a, 'p, G> {
         terms: &'c Terms,
         log: &'c Log,
     ) -> Self {
-        let (verdicts, assumed, lifetime) = Default::default();
-        Self { profile, graph, reasoner, terms, log, verdicts, assumed, lifetime }
+        Self { profile, graph, reasoner, terms, log, verdicts: Verdicts::new(), large: FxHashMap::default() }
     }
 
     /// Adds the faults of a resource, and says whether any shape applied to it. The first shape is for every record
@@ -126,6 +128,10 @@ impl<'a, 'p> Fault<'a, 'p> {
 
     fn of<V>(check: Check, level: Level, item: &Item<'a, V>) -> Self {
         Self { term: Some(item.term.clone()), value: item.written().or(item.label), ..Self::new(check, level) }
+    }
+
+    pub(super) fn stated_twice<V>(item: &Item<'a, V>) -> Self {
+        Self::of(Check::StatedTwice, Level::Note, item)
     }
 
     fn under(self, shape: &'p Shape, rule: &'p Rule) -> Self {

@@ -1,17 +1,13 @@
 //! A resource against one shape: what it lacks, what it repeats, and each of its values.
 
-use std::rc::Rc;
-
 use oxrdf::vocab::rdf;
 use rustc_hash::FxHashSet;
 
+use super::verdicts::Verdict;
 use super::{Check, Checker, Fault, Graph, Item};
 use crate::model::{Diagnostic, Level, limits};
 use crate::profile::constraint::Constraint;
 use crate::profile::rule::{NodeType, Obligation, Repeats, Rule, Schemes, Shape};
-
-/// Verdicts on values that are kept from one record to the next.
-const REMEMBERED: usize = 100_000;
 
 /// How a resource has met a rule.
 #[derive(Clone, Copy, Default)]
@@ -78,7 +74,7 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
         }
     }
 
-    /// The checks that look at all the statements of the rule's own property together. Refinements do not count.
+    /// The checks that look at all the values of a property together. Refinements count only towards a match.
     fn statements(&self, rule: &Rule, items: &[Item<'a, G::Value>], report: &mut dyn FnMut(Fault<'a, 'p>)) {
         let stated = || items.iter().filter(|item| item.term.iri() == rule.property);
         if rule.obligation == Obligation::Excluded {
@@ -86,6 +82,13 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
         }
         if !rule.classes.is_empty() && !rule.classes.iter().any(|class| self.has_class(items, class)) {
             stated().take(1).for_each(|item| report(Fault::of(Check::Class, rule.level(), item)));
+        }
+        if let Some(constraint) = &rule.one_must_meet {
+            let mut values = items.iter().filter(|item| item.term.is_under(&rule.property));
+            if values.clone().all(|item| self.constrained(constraint, item).is_some()) {
+                let value = values.next().and_then(|item| item.written().or(item.label));
+                report(Fault { value, ..Fault::new(Check::NoneMatches, rule.level()) });
+            }
         }
         let mut seen = FxHashSet::default();
         let repeat = match rule.repeats {
@@ -176,6 +179,7 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
         match (constraint, item.written().or(item.label)) {
             // A value that names its scheme is held to that, and an IRI speaks for itself.
             (Constraint::Syntax(_), _) => item.text().filter(|_| item.scheme.is_none()).and_then(fault),
+            (Constraint::StrictSyntax(_), Some(written)) => item.text().map_or_else(|| fault(written), fault),
             (Constraint::NotPattern(_), None) => None,
             (_, None) => Some("it is a blank node with no text".into()),
             (_, Some(text)) => fault(text),
@@ -183,9 +187,9 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
     }
 
     /// The worst fault of a node under a shape, notes apart. A node that is met again on the way is taken to be sound.
-    fn verdict(&mut self, node: G::Value, shape: usize, depth: usize) -> Option<(Level, Rc<str>)> {
-        if let Some(verdict) = self.verdicts.get(&(node, shape)) {
-            return verdict.clone();
+    fn verdict(&mut self, node: G::Value, shape: usize, depth: usize) -> Verdict {
+        if let Some(verdict) = self.verdicts.get((node, shape)) {
+            return verdict;
         }
         if depth == limits::NESTING {
             self.log.report("value-shape-deep", "", || {
@@ -193,26 +197,16 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
             });
             return None;
         }
-        if depth == 0 {
-            self.assumed.clear();
-            if self.verdicts.len() > REMEMBERED {
-                self.verdicts.clear();
-            }
-        }
-        let start = self.assumed.len();
-        self.verdicts.insert((node, shape), None);
-        self.assumed.push((node, shape));
         let (items, mut faults) = (self.items(self.graph.about(node, self.reasoner)), Vec::new());
+        let mark = self.verdicts.begin((node, shape), items.len());
         self.shape(shape, &items, depth + 1, &mut faults);
-        let worst = faults.iter().rev().filter(|fault| fault.level > Level::Note).max_by_key(|fault| fault.level)?;
-        let cause = match worst.check {
+        let worst = faults.iter().rev().filter(|fault| fault.level > Level::Note).max_by_key(|fault| fault.level);
+        let cause = |worst: &Fault<'_, '_>| match worst.check {
             Check::ValueShape if worst.value.is_none() || worst.detail.len() > 200 => worst.detail.clone(),
             Check::ValueShape => format!("in {}, {}", worst.value.unwrap_or_default(), worst.detail),
             _ => worst.message(self.profile, self.reasoner.vocabulary()),
         };
-        for key in self.assumed.drain(start..) {
-            self.verdicts.remove(&key);
-        }
-        self.verdicts.entry((node, shape)).or_insert(Some((worst.level, cause.into()))).clone()
+        let verdict = worst.map(|worst| (worst.level, cause(worst).into()));
+        self.verdicts.end((node, shape), mark, verdict)
     }
 }

@@ -11,6 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::Check;
 use crate::model::ns;
 use crate::profile::Profile;
+use crate::profile::mendable::Mendable;
 use crate::profile::rule::{Closed, Shape};
 use crate::reason::{Facts, Reasoner};
 
@@ -31,6 +32,7 @@ pub(in crate::profile) struct Term {
     schemes: RefCell<FxHashMap<Box<str>, Option<Check>>>,
     /// One for each shape.
     bearings: Vec<OnceCell<Bearing>>,
+    mendable: OnceCell<Vec<usize>>,
 }
 
 /// The rules of a shape that bear on a property, by their positions.
@@ -54,6 +56,7 @@ impl Terms {
                 standing: standing(&facts, profile, reasoner),
                 schemes: RefCell::default(),
                 bearings: profile.shapes.iter().map(|_| OnceCell::new()).collect(),
+                mendable: OnceCell::new(),
                 facts,
             })
         });
@@ -82,6 +85,11 @@ impl Term {
     /// Whether it is this property or refines it.
     pub(in crate::profile) fn is_under(&self, property: &str) -> bool {
         self.iri() == property || self.facts.refines.iter().any(|above| above.as_str() == property)
+    }
+
+    /// The positions of the mendable faults that its values can have.
+    pub(in crate::profile) fn mendable(&self) -> &[usize] {
+        self.mendable.get_or_init(|| Mendable::positions(self))
     }
 
     pub(super) fn bearing(&self, position: usize, shape: &Shape, reasoner: &Reasoner) -> &Bearing {

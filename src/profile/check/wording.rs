@@ -6,6 +6,7 @@ use super::{Check, Fault};
 use crate::model::remedy;
 use crate::profile::Profile;
 use crate::profile::constraint::{Constraint, Form};
+use crate::profile::mendable::MENDABLE;
 use crate::profile::rule::{Closed, Obligation, Repeats, Rule, Shape};
 use crate::scheme::quoted;
 use crate::vocab::Vocabulary;
@@ -28,6 +29,7 @@ impl Fault<'_, '_> {
             Check::NodeType => "node-type",
             Check::Datatype => "datatype",
             Check::Constraint => self.rule.and_then(|rule| rule.constraint.as_ref()).map_or("", Constraint::name),
+            Check::NoneMatches => "none-matches",
             Check::Class => "class",
             Check::ValueShape => "value-shape",
             Check::SchemeNotPermitted => "scheme-not-permitted",
@@ -41,6 +43,8 @@ impl Fault<'_, '_> {
             Check::RefinementUnknown => "unknown-refinement",
             Check::TermObsolete => "obsolete-term",
             Check::Garbled => "garbled-text",
+            Check::Mendable(position) => &MENDABLE[position].row.finding,
+            Check::StatedTwice => "repeated-value",
         }
     }
 
@@ -57,7 +61,9 @@ impl Fault<'_, '_> {
         let name = self.property().map(|iri| profile.prefixes.compact(iri)).unwrap_or_default();
         let words = Words { fault: self, name: &name, profile, vocabulary };
         let (Some(shape), Some(rule)) = (self.shape, self.rule) else { return words.general() };
-        let is_ban = self.check == Check::Excluded || self.name() == "not-pattern";
+        let is_ban = self.check == Check::Excluded
+            || self.name() == "not-pattern"
+            || self.check == Check::NoneMatches && matches!(rule.one_must_meet, Some(Constraint::NotPattern(_)));
         if is_ban && !rule.label.is_empty() && !rule.note.is_empty() {
             return (format!("{name} breaks the rule {}", quoted(&rule.label)), rule.note.clone());
         }
@@ -133,6 +139,11 @@ impl Words<'_> {
                 format!("{name} is not a known refinement"),
                 format!("Others will read it as {}; declare it in a vocabulary file if it is meant", parent()),
             ),
+            Check::Mendable(position) => {
+                let row = &MENDABLE[position].row;
+                (format!("{name} {}", row.message), by_rule(&row.remedy, &row.rule))
+            }
+            Check::StatedTwice => (format!("{name} has the same value twice"), by_rule("Keep one", "tidy")),
             Check::TermObsolete if parent().is_empty() => (format!("{name} is obsolete"), "Use a current term".into()),
             Check::TermObsolete => (format!("{name} is obsolete"), format!("Use {}", parent())),
             _ => (
@@ -198,12 +209,19 @@ impl Words<'_> {
                 let (wrong, remedy) = broken(constraint);
                 (format!("{name} {wrong}"), remedy.into())
             }
+            (Check::NoneMatches, _) if let Some(constraint) = &rule.one_must_meet => {
+                (format!("every value of {name} {}", broken(constraint).0), "Add one that meets the rule".into())
+            }
             _ => {
                 let shapes = either(rule.shapes.iter().map(|shape| self.profile.shapes[*shape].id.clone()));
                 (format!("{name} does not fit the shape {shapes}"), "Describe the value as that shape asks".into())
             }
         }
     }
+}
+
+fn by_rule(remedy: &str, rule: &str) -> String {
+    remedy!("{remedy}. A {rule} rule does that, and ", command("validate --suggest-rules"), " writes one").to_string()
 }
 
 fn broken(constraint: &Constraint) -> (String, &'static str) {
@@ -224,7 +242,7 @@ fn broken(constraint: &Constraint) -> (String, &'static str) {
         Constraint::MaxLength(most) => (format!("has more than {most} characters"), "Shorten the value"),
         Constraint::MinInclusive(least) => (format!("is not at least {least}"), correct),
         Constraint::MaxInclusive(most) => (format!("is not at most {most}"), correct),
-        Constraint::Syntax(forms) => {
+        Constraint::Syntax(forms) | Constraint::StrictSyntax(forms) => {
             let name = |(name, form): &(String, Form)| match form {
                 Form::FreeText => "words".into(),
                 _ => name.clone(),

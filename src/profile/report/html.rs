@@ -2,13 +2,14 @@
 
 use askama::Template;
 
-use super::{Entry, PROPERTIES, counted, entries, number, percent};
+use super::{Entry, PROPERTIES, common_folder, counted, entries, number, percent};
 use crate::api::Store;
 use crate::backend::Selection;
 use crate::model::{Diagnostic, Error, Level, Log, Result};
 use crate::profile::commonest::Counted;
 use crate::profile::figures::{Element, Figures};
-use crate::profile::findings::{Example, Group};
+use crate::profile::findings::{Example, Group, is_web};
+use crate::profile::sources::SourceUse;
 use crate::profile::{Audit, Profile, Report};
 
 /// Every rule is under `.report`, so that it can join another page's.
@@ -16,6 +17,8 @@ pub(crate) const REPORT_CSS: &str = include_str!("../../../templates/report.css"
 /// Groups that lie open, and messages of the readers.
 const OPEN: usize = 4;
 const MESSAGES: usize = 30;
+/// Sources that get a row in the table against the elements.
+const SOURCES: usize = 200;
 
 type Link<'l> = &'l dyn Fn(&str) -> Option<String>;
 
@@ -39,14 +42,13 @@ struct Page<'a> {
     body: String,
 }
 
-/// The whole page. `subject` says what was surveyed, and `log` has what came up in reading it.
+/// The whole page. `subject` says what was checked, and `log` has what came up in reading it.
 pub(crate) fn page(report: &Report, subject: &str, log: &Log) -> Result<String> {
     let mut messages = log.groups();
     messages.retain(|(first, _)| first.level > Level::Note);
     messages.sort_by_key(|(first, count)| std::cmp::Reverse((first.level, *count)));
     messages.truncate(MESSAGES);
-    let is_web = |iri: &&str| iri.starts_with("http://") || iri.starts_with("https://");
-    let body = fragment(report, messages, &|iri| Some(iri).filter(is_web).map(str::to_owned))?;
+    let body = fragment(report, messages, &|iri| is_web(iri).then(|| iri.to_owned()))?;
     rendered(&Page { subject, css: REPORT_CSS, body })
 }
 
@@ -70,9 +72,7 @@ fn fragment(report: &Report, messages: Vec<(Diagnostic, u64)>, link: Link<'_>) -
         let of_examples = group.examples.iter().filter_map(|example| example.file.as_deref());
         group.files.iter().map(|file| file.value.as_str()).chain(of_examples)
     });
-    let first = files.clone().next().filter(|name| !name.starts_with("http")).unwrap_or_default();
-    let mut folders = first.rmatch_indices('/').map(|(end, _)| &first[..=end]);
-    let folder = folders.find(|folder| files.clone().all(|file| file.starts_with(folder))).unwrap_or_default();
+    let folder = common_folder(files);
     let figures = report.figures.as_ref();
     rendered(&Fragment { report, figures: figures.unwrap_or(&Figures::default()), messages, link, folder })
 }
@@ -102,6 +102,16 @@ impl Fragment<'_> {
         Bar::new(*part, *whole)
     }
 
+    /// A cell of the table of sources: how full it is, as a class, and its text.
+    fn share(&self, part: &u64, whole: &u64) -> (&'static str, String) {
+        let class = match *part {
+            0 => "lacking",
+            part if part == *whole => "full",
+            _ => "partial",
+        };
+        (class, percent(*part, *whole))
+    }
+
     fn counted(&self, count: &u64, noun: &str) -> String {
         counted(*count, noun)
     }
@@ -119,6 +129,10 @@ impl Fragment<'_> {
     fn entries(&self) -> impl Iterator<Item = (Entry<'_>, bool)> {
         let groups = self.report.rules.iter().filter(|group| !self.report.is_never_used(group));
         entries(groups).into_iter().enumerate().map(|(position, entry)| (entry, position < OPEN))
+    }
+
+    fn sources(&self) -> Vec<(String, SourceUse)> {
+        self.figures.largest_sources(SOURCES)
     }
 
     fn never_used(&self) -> Vec<&Group> {

@@ -27,12 +27,15 @@ pub(crate) fn csv(out: &mut dyn Write, audit: impl FnOnce(Each<'_>) -> Result<Re
         other => io::Error::other(format!("{other:?}")),
     };
     let mut table = csv::Writer::from_writer(out);
-    let header = ["level", "rule", "property", "record", "file", "line", "value", "message", "remedy", "row"];
+    let header =
+        ["level", "rule", "property", "record", "file", "line", "value", "message", "remedy", "row", "title", "link"];
     table.write_record(header).map_err(cause)?;
-    let report = audit(&mut |&Finding { level, rule, property, record, file, line, value, message, remedy, row }| {
+    let report = audit(&mut |finding| {
+        let Finding { level, rule, property, record, file, line, value, message, remedy, row, title, link } = *finding;
         let (level, [line, row]) = (level.to_string(), [line, row].map(|number| number.map(|it| it.to_string())));
         let cells = [Some(&*level), Some(rule), property, record, file, line.as_deref(), value, Some(message)];
-        for cell in cells.into_iter().chain([Some(remedy), row.as_deref()]).map(Option::unwrap_or_default) {
+        for cell in cells.into_iter().chain([Some(remedy), row.as_deref(), title, link]).map(Option::unwrap_or_default)
+        {
             let guarded = needs_guard(cell).then(|| format!("'{cell}"));
             table.write_field(guarded.as_deref().unwrap_or(cell)).map_err(cause)?;
         }

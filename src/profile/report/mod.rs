@@ -10,8 +10,9 @@ pub(crate) use text::{figures, findings};
 
 use super::Report;
 use super::commonest::Counted;
-use super::figures::{Element, Use};
+use super::figures::{Element, Figures, Use};
 use super::findings::{Example, Group};
+use super::sources::{self, SourceUse};
 
 /// Refinements of one element, and properties outside the 15, that a report for people lists.
 const PROPERTIES: usize = 40;
@@ -33,6 +34,13 @@ fn entries<'r>(groups: impl IntoIterator<Item = &'r Group>) -> Vec<Entry<'r>> {
         }
     }
     entries
+}
+
+/// The folder that all the files are in, which their names can leave out.
+fn common_folder<'f>(files: impl Iterator<Item = &'f str> + Clone) -> &'f str {
+    let first = files.clone().next().filter(|name| !name.starts_with("http")).unwrap_or_default();
+    let mut folders = first.rmatch_indices('/').map(|(end, _)| &first[..=end]);
+    folders.find(|folder| files.clone().all(|file| file.starts_with(folder))).unwrap_or_default()
 }
 
 /// `12,000`
@@ -70,8 +78,23 @@ impl Group {
 }
 
 impl Element {
+    /// Its name with no prefix.
+    fn name(&self) -> &str {
+        self.total.property.rsplit(':').next().unwrap_or_default()
+    }
+
     fn refinements(&self) -> Vec<&Use> {
         self.stated_as.iter().filter(|used| used.property != self.total.property).collect()
+    }
+}
+
+impl Figures {
+    /// The rows of the table of sources against elements, each with its heading. One source needs no table.
+    fn largest_sources(&self, most: usize) -> Vec<(String, SourceUse)> {
+        let rows = if self.by_source.len() > 1 { sources::largest(&self.by_source, most) } else { Vec::new() };
+        let folder = common_folder(rows.iter().filter_map(|row| row.source.as_deref())).len();
+        let heading = |row: &SourceUse| row.source.as_ref().map_or("all others", |name| &name[folder..]).to_owned();
+        rows.into_iter().map(|row| (heading(&row), row)).collect()
     }
 }
 

@@ -14,6 +14,7 @@ const LISTED: usize = 14;
 const EXAMPLES: usize = 2;
 const VALUES: usize = 3;
 const KIN: usize = 6;
+const SOURCES: usize = 20;
 const NAME_WIDTH: usize = 40;
 const WIDTH: usize = 116;
 
@@ -41,7 +42,7 @@ fn groups(report: &Report, detailed: usize) -> Vec<String> {
                         .examples
                         .iter()
                         .take(if group.is_absence && group.records > 2 { 1 } else { EXAMPLES })
-                        .map(example),
+                        .flat_map(example),
                 );
                 lines.extend(wrapped("  help:", group.remedy.split(' ')));
             }
@@ -79,11 +80,16 @@ fn extent(group: &Group, report: &Report) -> String {
     if report.checked < 10 { records } else { format!("{records}, {}", percent(group.records, report.checked)) }
 }
 
-fn example(example: &Example) -> String {
+fn example(example: &Example) -> Vec<String> {
     let record = example.record.as_ref().map_or("a blank node".into(), |iri| format!("<{iri}>"));
     let value = example.value.as_ref().map(|value| format!(" \"{}\"", cut(value, 60))).unwrap_or_default();
     let detail = if example.detail.is_empty() { String::new() } else { format!(": {}", example.detail) };
-    format!("  {}", format!("{} {record}{value}{detail}", example.place()).trim_start())
+    let mut lines = vec![format!("  {}", format!("{} {record}{value}{detail}", example.place()).trim_start())];
+    let title = example.title.as_ref().filter(|_| example.title != example.value).map(|title| cut(title, 60));
+    let link = example.link.clone().filter(|_| example.link != example.record);
+    let known_by: Vec<_> = title.into_iter().chain(link).collect();
+    lines.extend((!known_by.is_empty()).then(|| format!("    in: {}", known_by.join(", "))));
+    lines
 }
 
 fn cut(text: &str, most: usize) -> String {
@@ -125,6 +131,7 @@ pub(crate) fn figures(report: &Report) -> Vec<String> {
         lines.push(String::new());
         lines.extend(uses(figures, report.records));
         lines.push(String::new());
+        lines.extend(by_source(figures));
         for figure in figures.well_formed.iter().filter(|figure| figure.values > 0) {
             let (sound, all) = (figure.well_formed, figure.values);
             let others =
@@ -165,6 +172,28 @@ fn uses(figures: &Figures, records: u64) -> Vec<String> {
         format!("{name:<a$}  {records:>b$} {share:>c$}  {values:>d$}  {commonest}").trim_end().to_owned()
     };
     rows.iter().map(line).collect()
+}
+
+/// The percentage of each source's records that have each element, with an empty line after it.
+fn by_source(figures: &Figures) -> Vec<String> {
+    let sources = figures.largest_sources(SOURCES);
+    if sources.is_empty() {
+        return Vec::new();
+    }
+    let headings = figures.elements.iter().map(|element| element.name().chars().take(4).collect());
+    let mut rows = vec![("% of records".to_owned(), "records".to_owned(), headings.collect::<Vec<String>>())];
+    for (name, row) in sources {
+        let share = |(_, count): &(String, u64)| match count {
+            0 => "-".into(),
+            _ => percent(*count, row.records).replace('%', ""),
+        };
+        rows.push((tail(&name, 30), number(row.records), row.elements.iter().map(share).collect()));
+    }
+    let width = rows.iter().map(|(name, ..)| name.chars().count()).max().unwrap_or(0);
+    let line = |(name, records, cells): (String, String, Vec<String>)| {
+        cells.iter().fold(format!("{name:<width$} {records:>9}"), |line, cell| format!("{line} {cell:>4}"))
+    };
+    rows.into_iter().map(line).chain([String::new()]).collect()
 }
 
 fn values(values: &[Counted]) -> String {

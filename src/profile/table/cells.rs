@@ -122,6 +122,7 @@ impl<'a> Cells<'a> {
         };
         self.constrain(&mut rule)?;
         self.check_agreement(&mut rule)?;
+        self.quantify(&mut rule)?;
         Ok(Some(rule))
     }
 
@@ -267,6 +268,19 @@ impl<'a> Cells<'a> {
                 Unusable::Type(cause) => self.error(Column::ConstraintType, cause),
                 Unusable::Value(cause) => self.error(Column::Constraint, cause),
             })?);
+        }
+        Ok(())
+    }
+
+    /// The classes of an `rdf:type` row need no such cell, as one of them is always enough.
+    fn quantify(&self, rule: &mut Rule) -> Result<()> {
+        match key(self.get(Column::MustMatch)).as_str() {
+            "" | "all" => {}
+            "any" if rule.constraint.is_none() && rule.classes.is_empty() => {
+                return Err(self.error(Column::MustMatch, "the row has no valueConstraint for a value to match"));
+            }
+            "any" => rule.one_must_meet = rule.constraint.take(),
+            _ => return Err(self.not(Column::MustMatch, "all or any")),
         }
         Ok(())
     }

@@ -26,6 +26,7 @@ pub(super) enum Column {
     Schemes,
     SchemeObligation,
     Closed,
+    MustMatch,
 }
 
 /// Each column under its own name, and then the names of DCTAP's drafts.
@@ -48,6 +49,7 @@ const NAMES: &[(&str, Column)] = &[
     ("schemes", Column::Schemes),
     ("schemeObligation", Column::SchemeObligation),
     ("closed", Column::Closed),
+    ("mustMatch", Column::MustMatch),
     ("constraint", Column::Constraint),
     ("constraintType", Column::ConstraintType),
     ("notes", Column::Note),

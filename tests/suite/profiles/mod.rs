@@ -2,6 +2,7 @@
 
 mod corpus;
 mod general;
+mod matching;
 mod reports;
 mod rules;
 mod shipped;

@@ -73,8 +73,9 @@ fn break_every_rule(profile: &str, table: &str) -> usize {
         }
         match (cell("valueConstraintType"), cell("valueConstraint")) {
             ("", _) => {}
-            ("syntax", "iso639-2b") => breaks("syntax", "\"fra\""),
-            ("syntax", "iso639-2t") => breaks("syntax", "\"fre\""),
+            _ if cell("mustMatch") == "any" => breaks("none-matches", "\"http://example.org/text\""),
+            ("strictSyntax", "iso639-2b") => breaks("syntax", "\"fra\""),
+            ("strictSyntax", "iso639-2t") => breaks("syntax", "\"fre\""),
             ("syntax", _) => breaks("syntax", "\"04/05/05\""),
             ("notPattern", _) => breaks("not-pattern", "\"The end\", \"http://example.org/text\""),
             ("picklist", _) => breaks("picklist", "\"Heap\""),
@@ -174,4 +175,31 @@ fn the_code_that_is_advised_for_a_language_is_the_one_that_the_profile_prefers()
         }
         assert_eq!(advice(code), None);
     }
+}
+
+fn breakers(profile: &str, rule: &str, records: &str) -> Vec<String> {
+    check(profile, records).into_iter().filter(|found| found.rule == rule).map(|found| found.record).collect()
+}
+
+#[test]
+fn the_library_profile_wants_words_beside_a_link_to_a_description() {
+    let records = r#":a dc:description "https://example.org/about" . :b dc:description :about .
+        :c dc:description :about, "Words" . :d dc:description :about ; dct:abstract "Words" . :e dc:title "T" ."#;
+    assert_eq!(breakers("dc-lib", "none-matches", records), ["a", "b"]);
+}
+
+#[test]
+fn the_library_profile_wants_a_dcmi_type_among_the_types() {
+    let records = r#":a dc:type "Thesis" . :b dc:type [ dcam:memberOf :genres ; rdf:value "Thesis" ] .
+        :c dc:type "Thesis", "Text" . :d dct:type <http://purl.org/dc/dcmitype/Text> . :e dc:title "T" .
+        :f dc:type :thesis, [ dcam:memberOf dct:DCMIType ; rdf:value "StillImage" ] . :g dc:type :thesis ."#;
+    assert_eq!(breakers("dc-lib", "none-matches", records), ["a", "b", "g"]);
+}
+
+#[test]
+fn a_language_that_names_its_scheme_is_still_held_to_the_preferred_list() {
+    let records = r#":t dc:language "deu"^^dct:ISO639-2 . :b dc:language "ger"^^dct:ISO639-2 .
+        :both dc:language "eng"^^dct:ISO639-2 . :tag dc:language "de"^^dct:RFC3066 ."#;
+    assert_eq!(breakers("dc-lib", "syntax", records), ["t", "tag"]);
+    assert_eq!(breakers("dc-gov", "syntax", records), ["b", "tag"]);
 }
