@@ -66,8 +66,8 @@ impl<'a> Site<'a> {
     pub(super) fn described_by<V>(self, items: &[Item<'a, V>]) -> Self {
         let under = |element: &'static str| {
             items.iter().filter(move |item| {
- item.term.facts.elements.iter().any(|it| it.element.as_str().strip_prefix(ns::DC) == Some(element))
-})
+                item.term.facts.elements.iter().any(|it| it.element.as_str().strip_prefix(ns::DC) == Some(element))
+            })
         };
         let titles =
             under("title").filter_map(|item| Some((item.term.facts.refines.len(), item.text().or(item.label)?)));
