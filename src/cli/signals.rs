@@ -29,8 +29,20 @@ pub(super) fn watch() {
             say(format_args!("error: internal fault: {}{place}", printable(&cause)));
         }
     }));
-    #[cfg(unix)]
     watch_signals();
+}
+
+/// Clears away what is unfinished, and exits as a shell expects of a process that this signal ended.
+fn interrupted(signal: i32) -> ! {
+    let _ending = ENDING.lock();
+    super::output::discard_unfinished();
+    store::remove_unused_store();
+    say("error: interrupted; no unfinished change was made to the store or to an output file");
+    signal_hook::low_level::exit(128 + signal)
+}
+
+fn in_background(wait: impl FnOnce() + Send + 'static) -> bool {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(wait).is_ok()
 }
 
 #[cfg(unix)]
@@ -43,13 +55,28 @@ fn watch_signals() {
     signal_hook::flag::register_conditional_shutdown(SIGABRT, 2, Arc::new(true.into())).ok();
     // With SIGXFSZ caught, a write past `ulimit -f` fails as it does on a full disk.
     let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
+    in_background(move || signals.forever().filter(|signal| *signal != SIGXFSZ).for_each(|signal| interrupted(signal)));
+}
+
+/// The C runtime of Windows turns Ctrl-C into SIGINT and Ctrl-Break into SIGBREAK, but has no way to wait for either.
+#[cfg(windows)]
+fn watch_signals() {
+    use std::sync::Arc;
+    use std::sync::atomic::{AtomicBool, Ordering};
+
+    use signal_hook::consts::{SIGBREAK, SIGINT};
+
+    let is_interrupted = Arc::new(AtomicBool::new(false));
+    let flag = is_interrupted.clone();
     let wait = move || {
-        let Some(signal) = signals.forever().find(|signal| *signal != SIGXFSZ) else { return };
-        let _ending = ENDING.lock();
-        super::output::discard_unfinished();
-        store::remove_unused_store();
-        say("error: interrupted; no unfinished change was made to the store or to an output file");
-        signal_hook::low_level::exit(128 + signal);
+        while !flag.load(Ordering::Relaxed) {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+        }
+        interrupted(SIGINT)
     };
-    std::thread::Builder::new().stack_size(256 << 10).spawn(wait).ok();
+    if in_background(wait) {
+        for signal in [SIGINT, SIGBREAK] {
+            signal_hook::flag::register(signal, is_interrupted.clone()).ok();
+        }
+    }
 }

@@ -22,7 +22,7 @@ mod validate;
 pub(crate) use audit::{Audit, Report};
 pub(crate) use findings::Each;
 pub use findings::Finding;
-pub(crate) use report::{REPORT_CSS, quality_fragment};
+pub(crate) use report::{REPORT_CSS, quality_fragment, quality_of};
 use rule::Shape;
 pub(crate) use table::Prefixes;
 pub use validate::{ValidateOptions, Validated, validate};

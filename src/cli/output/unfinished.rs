@@ -11,6 +11,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 /// The hidden names in use. Whoever makes, commits or removes one holds the lock, so an interruption never comes between.
 static HIDDEN: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
+/// How often a folder is tried for a moment at which it can be renamed.
+const RENAMES: u32 = if cfg!(windows) { 200 } else { 1 };
+
 fn hidden_names() -> MutexGuard<'static, Vec<PathBuf>> {
     HIDDEN.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -25,9 +28,20 @@ pub(in crate::cli) fn discard_unfinished() {
 }
 
 fn remove(path: &Path) {
-    // The command may still be adding pages to a folder, but cannot once the folder has another name.
+    if fs::remove_file(path).is_ok() {
+        return;
+    }
+    // The command may still be adding pages to a folder, but cannot once the folder has another name. Windows refuses
+    // the new name for as long as a page is open.
     let moved = path.with_extension("old");
-    let _ = fs::remove_file(path).or_else(|_| fs::rename(path, &moved).and_then(|()| fs::remove_dir_all(&moved)));
+    for _ in 0..RENAMES {
+        match fs::rename(path, &moved) {
+            Ok(()) => return drop(fs::remove_dir_all(&moved)),
+            Err(error) if error.kind() == ErrorKind::NotFound => return,
+            Err(_) => std::thread::sleep(std::time::Duration::from_millis(1)),
+        }
+    }
+    let _ = fs::remove_dir_all(path);
 }
 
 /// A name in use for unfinished output. Whatever still has the name is removed when this is dropped.

@@ -90,7 +90,7 @@ impl Sink for Intake<'_, '_, '_> {
         let repeats: Vec<_> = repeats.collect();
         let pass = &mut *self.pass;
         pass.report.statements += statements.iter().map(|(_, value)| triples(value.0)).sum::<u64>();
-        let is_record = statements.iter().any(|(facts, _)| facts.is_dublin_core || !facts.elements.is_empty());
+        let is_record = statements.iter().any(|(facts, _)| facts.makes_record()) && !self.reasoner.is_excluded(&record);
         let mut checker = Checker::new(pass.profile, &InMemory, &self.reasoner, pass.terms, pass.log);
         let (items, repeats) = (checker.items(statements), checker.items(repeats));
         let file = self.origin.as_ref().map(|origin| origin.name.as_str());

@@ -194,7 +194,7 @@ impl<'p> Pass<'p, '_> {
             self.report.statements += statements.len() as u64;
             let file = (graph != NONE).then(|| source_name(reader.text(graph)));
             let record = if let Shape::Iri(iri) = nodes.shape(subject) { Some(iri.as_str()) } else { None };
-            let is_record = walk.is_record(&statements);
+            let is_record = walk.is_record(&statements) && !walk.records.is_excluded(subject);
             let items = checker.items(statements.into_iter().map(|[p, value]| (nodes.facts(p, reasoner), value)));
             let is_unclaimed = records.is_some() || !claimed.contains(id::number(subject));
             let site = Site { record, file: file.as_deref(), line, ..Site::default() };

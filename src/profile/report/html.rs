@@ -63,8 +63,22 @@ pub(crate) fn quality_fragment(
     log: &Log,
 ) -> Result<String> {
     let profile = profile.map(Profile::shipped).transpose()?;
-    let audit = Audit { profile: profile.as_ref(), has_figures: true, each: None, watch: Some(watch) };
-    fragment(&audit.store(store, &Selection::default(), log)?, Vec::new(), link)
+    quality_of(store, &Selection::default(), profile.as_ref(), watch, link, log)
+}
+
+/// The report on a part of a store, as a `div` for a page that has [`REPORT_CSS`].
+///
+/// `watch` is called for each resource, and can end the work. `link` gives the address of a record's page.
+pub(crate) fn quality_of(
+    store: &Store,
+    selection: &Selection,
+    profile: Option<&Profile>,
+    watch: &dyn Fn() -> Result<()>,
+    link: Link<'_>,
+    log: &Log,
+) -> Result<String> {
+    let audit = Audit { profile, has_figures: true, watch: Some(watch), ..Audit::default() };
+    fragment(&audit.store(store, selection, log)?, Vec::new(), link)
 }
 
 fn fragment(report: &Report, messages: Vec<(Diagnostic, u64)>, link: Link<'_>) -> Result<String> {

@@ -4,7 +4,7 @@ mod html;
 mod listing;
 mod text;
 
-pub(crate) use html::{REPORT_CSS, page, quality_fragment};
+pub(crate) use html::{REPORT_CSS, page, quality_fragment, quality_of};
 pub(crate) use listing::{csv, json};
 pub(crate) use text::{figures, findings};
 

@@ -37,7 +37,8 @@ fn json_and_csv_list_every_finding_with_its_place() {
     let scratch = scratch();
     let report = parsed(&scratch.run(&["validate", "a.csv", "--profile", "p.csv", "--report", "json"]).exits(1).stdout);
     let missing = json!({"level": "error", "rule": "mandatory", "property": "dc:creator", "record": "urn:x:2", "file": "a.csv",
-        "line": 3, "value": null, "message": "dc:creator is missing", "remedy": "Add dc:creator to each record", "row": 2});
+        "line": 3, "value": null, "message": "dc:creator is missing", "remedy": "Add dc:creator to each record", "row": 2,
+        "title": "Two", "link": null});
     assert_eq!((&report["findings"][0], &report["findings"][1]["value"]), (&missing, &json!("=Three")));
     assert_eq!([&report["records"], &report["errors"], &report["warnings"]], [3, 1, 1]);
     scratch.run(&["validate", "a.csv", "--profile", "p.csv", "-o", "out.csv"]).exits(1).says("1 with errors");

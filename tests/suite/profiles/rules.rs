@@ -108,7 +108,10 @@ fn schemes_are_permitted_required_and_counted_apart() {
 #[test]
 fn a_value_written_twice_in_a_record_is_one_statement() {
     let twice = Input::bytes("a.csv", "id,dc.title\nhttp://example.org/a,Same||Same\n");
-    assert!(verdicts("propertyID,repeatable\ndc:title,FALSE\n", twice).is_empty());
+    let (mut options, mut rules) = (dcstore::ValidateOptions::default(), Vec::new());
+    options.profile = super::read("propertyID,repeatable\ndc:title,FALSE\n").ok();
+    dcstore::validate(&[twice], &options, &dcstore::Log::new(), |found| rules.push((found.rule, found.level))).unwrap();
+    assert_eq!(rules, [("repeated-value", dcstore::Level::Note)]);
 }
 
 #[test]

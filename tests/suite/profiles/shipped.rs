@@ -203,3 +203,11 @@ fn a_language_that_names_its_scheme_is_still_held_to_the_preferred_list() {
     assert_eq!(breakers("dc-lib", "syntax", records), ["t", "tag"]);
     assert_eq!(breakers("dc-gov", "syntax", records), ["b", "tag"]);
 }
+
+#[test]
+fn the_library_profile_knows_the_scheme_of_a_holding_location_by_its_own_name_for_it() {
+    let page = r#"<html><meta name="DC.Title" content="T">
+        <meta name="DC.holdingLocation" scheme="MARC Code list for Organizations" content="DLC"></html>"#;
+    let found = findings(Profile::shipped("dc-lib").ok(), dcstore::Input::bytes("a.html", page));
+    assert!(found.iter().all(|found| found.property != "ds:holdingLocation"), "{found:#?}");
+}
