@@ -77,10 +77,12 @@ pub(super) fn check_media_type(text: &str) -> Result<(), String> {
     }
 }
 
-/// A name, a label or an IRI, exactly as DCMI has it.
+/// A name or a label in any letter case, since DCMI's own examples write `text`; or an IRI, exactly.
 pub(super) fn check_dcmi_type(text: &str) -> Result<(), String> {
-    let local = text.strip_prefix(ns::DCMITYPE).unwrap_or(text);
-    if DCMI_TYPES.iter().any(|&(name, label)| name == local || label == text) {
+    let is_it = |&(name, label): &(&str, &str)| {
+        text.strip_prefix(ns::DCMITYPE) == Some(name) || [name, label].iter().any(|it| it.eq_ignore_ascii_case(text))
+    };
+    if DCMI_TYPES.iter().any(is_it) {
         return Ok(());
     }
     Err(match dcmi_type(text) {

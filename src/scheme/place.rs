@@ -107,7 +107,7 @@ macro_rules! place {
 
             /// Writes Well-Known Text, longitude first. `None` unless it has coordinates in degrees on WGS 84.
             pub fn to_wkt(&self) -> Option<String> {
-                $shape.region(&self.0).map(|region| region.to_wkt())
+                $shape.region(&self.0).filter(Region::is_geographic).map(|region| region.to_wkt())
             }
 
             /// Its name, which is for people: the coordinates decide what it means.
@@ -185,17 +185,24 @@ impl Shape {
         Ok(())
     }
 
-    /// Its place on the globe. `None` if it is wrong, has only a name, or is in other units or another projection.
+    /// Its place on the globe, or on the map of its projection. `None` if it is wrong, has only a name, or is in units
+    /// that cannot be compared.
     pub(super) fn region(&self, components: &Dcsv) -> Option<Region> {
-        self.check(components).ok().filter(|()| is_geographic(components))?;
+        self.check(components).ok()?;
         let [longitudes, latitudes, heights] = self.axes.map(|axis| self.limits(components, axis).unwrap_or_default());
         [longitudes, latitudes, heights].iter().flatten().flatten().next()?;
         let span = |[lower, upper]: [Option<Coordinate<'_>>; 2], most: f64, unit: fn(Coordinate<'_>) -> Option<f64>| {
             Some((lower.map_or(Some(-most), unit)?, upper.map_or(Some(most), unit)?))
         };
-        let latitudes = span(latitudes, 90.0, |limit| limit.degrees()).filter(|(south, north)| south <= north)?;
-        let heights = span(heights, f64::INFINITY, |limit| limit.metres()).filter(|(down, up)| down <= up);
-        Some(Region::new(span(longitudes, 180.0, |limit| limit.degrees())?, latitudes, heights))
+        let is_ordered = |(lower, upper): &(f64, f64)| lower <= upper;
+        let length = |limits| span(limits, f64::INFINITY, |limit| limit.metres()).filter(is_ordered);
+        let projection = components.get("projection").filter(|_| !is_geographic(components)).map(squashed);
+        match (span(longitudes, 180.0, |limit| limit.degrees()), span(latitudes, 90.0, |limit| limit.degrees())) {
+            (Some(longitudes), Some(latitudes)) => {
+                is_ordered(&latitudes).then(|| Region::in_degrees(projection, longitudes, latitudes, length(heights)))
+            }
+            _ => Some(Region::in_metres(projection?, length(longitudes)?, length(latitudes)?, length(heights))),
+        }
     }
 
     /// Its name.

@@ -1,4 +1,4 @@
-//! A point or a box on the globe, in degrees: how two of them compare, and their Well-Known Text.
+//! A point or a box on the globe or on a map: how two of them compare, and their Well-Known Text.
 
 use super::{Dcsv, place};
 
@@ -8,8 +8,12 @@ type Span = (f64, f64);
 const UNBOUNDED: Span = (f64::NEG_INFINITY, f64::INFINITY);
 
 /// What a DCMI Point or a DCMI Box covers.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Region {
+    /// The letters and digits of its name. `None` is longitude and latitude on WGS 84.
+    projection: Option<String>,
+    /// Whether the limits are metres east and north, which do not wrap around, and not degrees.
+    is_flat: bool,
     /// West is greater than east across the antimeridian.
     longitudes: Span,
     latitudes: Span,
@@ -18,23 +22,42 @@ pub(crate) struct Region {
 }
 
 impl Region {
-    pub(super) fn new((west, east): Span, latitudes: Span, heights: Option<Span>) -> Self {
+    pub(super) fn in_degrees(projection: Option<String>, (west, east): Span, latitudes: Span, heights: Option<Span>) -> Self {
         // 180 and -180 are one meridian: DCMI Box starts the western hemisphere at westlimit=180.
         let longitudes = match (west, east) {
             (180.0, ..180.0) => (-180.0, east),
             (_, -180.0) if west > east => (west, 180.0),
             _ => (west, east),
         };
-        Self { longitudes, latitudes, heights }
+        Self { projection, is_flat: false, longitudes, latitudes, heights }
     }
 
-    /// The region of a Point or a Box in degrees.
+    pub(super) fn in_metres(projection: String, longitudes: Span, latitudes: Span, heights: Option<Span>) -> Self {
+        Self { projection: Some(projection), is_flat: true, longitudes, latitudes, heights }
+    }
+
+    /// Nothing is converted from one projection to another, so places in two cannot be compared.
+    fn shares_map(&self, other: &Self) -> Option<()> {
+        (self.projection == other.projection && self.is_flat == other.is_flat).then_some(())
+    }
+
+    /// The region of a Point or a Box in degrees on WGS 84.
     pub(crate) fn of(components: &Dcsv) -> Option<Self> {
+        Self::in_any_projection(components).filter(Self::is_geographic)
+    }
+
+    pub(super) fn is_geographic(&self) -> bool {
+        self.projection.is_none()
+    }
+
+    /// The region of a Point or a Box, to be compared with another.
+    pub(crate) fn in_any_projection(components: &Dcsv) -> Option<Self> {
         place::POINT.region(components).or_else(|| place::BOX.region(components))
     }
 
     /// Whether the two share a point. `None` if that depends on heights in unknown units.
     pub(crate) fn overlaps(&self, other: &Self) -> Option<bool> {
+        self.shares_map(other)?;
         let sideways = self.strips().any(|own| other.strips().any(|strip| meet(own, strip)))
             || (self.touches_antimeridian() && other.touches_antimeridian());
         let on_the_map = sideways && meet(self.latitudes, other.latitudes);
@@ -46,6 +69,7 @@ impl Region {
 
     /// Whether every point of this lies in `outer`. `None` if that depends on heights in unknown units.
     pub(crate) fn is_within(&self, outer: &Self) -> Option<bool> {
+        self.shares_map(outer)?;
         let is_antimeridian = self.longitudes.0 == self.longitudes.1 && self.touches_antimeridian();
         let sideways = self.strips().all(|own| outer.strips().any(|strip| inside(own, strip)))
             || (is_antimeridian && outer.touches_antimeridian());
@@ -57,7 +81,7 @@ impl Region {
     }
 
     /// Longitude comes first, as GeoSPARQL has it by default, and a box across the antimeridian is cut in two.
-    pub(crate) fn to_wkt(self) -> String {
+    pub(crate) fn to_wkt(&self) -> String {
         let (south, north) = self.latitudes;
         let is_point = self.longitudes.0 == self.longitudes.1 && south == north;
         let is_line = self.longitudes.0 == self.longitudes.1 || south == north;
@@ -86,7 +110,7 @@ impl Region {
     }
 
     fn touches_antimeridian(&self) -> bool {
-        self.strips().any(|(west, east)| west == -180.0 || east == 180.0)
+        !self.is_flat && self.strips().any(|(west, east)| west == -180.0 || east == 180.0)
     }
 }
 

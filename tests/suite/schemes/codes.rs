@@ -34,8 +34,8 @@ fn countries_media_types_and_dcmi_types_are_checked() {
         Syntax::MediaType,
         &[("pdf", "look like"), ("document/pdf", "top-level"), ("video/mpeg; 14 minutes", "not a parameter")],
     );
-    accepts(Syntax::DcmiType, &["Text", "StillImage", "Still Image", "http://purl.org/dc/dcmitype/Sound"]);
-    refuses(Syntax::DcmiType, &[("text", "written \"Text\""), ("Article", "the types are")]);
+    accepts(Syntax::DcmiType, &["Text", "text", "StillImage", "Still Image", "http://purl.org/dc/dcmitype/Sound"]);
+    refuses(Syntax::DcmiType, &[("still_image", "written \"StillImage\""), ("Article", "the types are")]);
 }
 
 #[test]
