@@ -8,9 +8,10 @@ use std::time::Duration;
 use clap::value_parser;
 
 use super::session::{printable, say};
-use super::{Session, flags};
-use crate::model::{Error, Result};
+use super::{Session, flags, validate};
+use crate::model::{Error, ErrorKind, Result};
 use crate::oai::provider::Provider;
+use crate::profile::Shipped;
 use crate::reason::View;
 use crate::server::{self, Access, Limits, Settings};
 
@@ -36,6 +37,12 @@ pub(super) struct Args {
     /// The view for queries that name none
     #[arg(long, value_parser = flags::views(), default_value = "inferred")]
     view: View,
+    /// Offer this DCTAP table on the quality page too, under the name of its file
+    #[arg(long, value_name = "FILE")]
+    profile: Vec<PathBuf>,
+    /// More prefixes for --profile: a table or a Turtle file
+    #[arg(long, value_name = "FILE", requires = "profile")]
+    prefixes: Option<PathBuf>,
     /// Whom OAI-PMH harvesters may write to
     #[arg(long, value_name = "ADDRESS")]
     admin_email: Vec<String>,
@@ -66,8 +73,8 @@ pub(super) struct Args {
     /// The size of an update or an upload
     #[arg(long, value_name = "MIB", default_value = "64", value_parser = mebibytes, help_heading = "Limits")]
     max_body: usize,
-    /// The memory that the search page's index may hold
-    #[arg(long, value_name = "MIB", default_value = "1024", value_parser = mebibytes, help_heading = "Limits")]
+    /// The memory for making the search index
+    #[arg(long, value_name = "MIB", default_value = "256", value_parser = mebibytes, help_heading = "Limits")]
     search_memory: usize,
 }
 
@@ -79,7 +86,25 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     })?;
     let store = if token.is_some() { session.open_or_create_store()? } else { session.store()? };
     store.embedded("serve")?;
-    store.vocabulary(&session.log)?;
+    let (vocabulary, mut profiles) = (store.vocabulary(&session.log)?, Vec::new());
+    // The built-in ones are always offered.
+    for file in args.profile.iter().filter(|file| Shipped::named(&file.to_string_lossy()).is_none()) {
+        let name = file.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        if Shipped::named(&name).is_some() || profiles.iter().any(|(other, _)| *other == name) {
+            return Err(Error::usage(format!("there is already a profile named {name}"))
+                .with_help(format!("give {} another name", file.display())));
+        }
+        profiles.push((name, validate::profile(file, args.prefixes.as_deref(), &vocabulary, &session.log)?));
+    }
+    for address in args.admin_email.iter().filter(|address| !Provider::is_email(address)) {
+        let cause = format!("\"{}\" is not an e-mail address that OAI-PMH's schema allows", printable(address));
+        let help = "give --admin-email the form name@example.org, or harvesters that validate will refuse Identify";
+        if session.global.strict {
+            return Err(Error::new(ErrorKind::Strict, cause).with_help(help));
+        }
+        // The log is shown only when the command ends.
+        say(format_args!("warning: {cause}\n  help: {help}"));
+    }
     let writes = if token.is_some() { "writes need the token" } else { "read-only" };
     let settings = Settings {
         provider: Provider {
@@ -87,6 +112,7 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
             admin_emails: args.admin_email,
             page_size: args.oai_page_size as usize,
         },
+        profiles,
         name: args.name,
         base_url: args.base_url,
         view: args.view,

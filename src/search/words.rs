@@ -19,7 +19,7 @@ fn is_unspaced(c: char) -> bool {
         || matches!(c, '\u{3400}'..='\u{9fff}' | '\u{20000}'..='\u{3ffff}')
 }
 
-pub(super) fn is_in_word(c: char) -> bool {
+fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || !c.is_ascii() && (is_combining_mark(c) || is_ignored(c))
 }
 
@@ -95,7 +95,7 @@ pub(super) fn each_word(text: &str, each: impl FnMut(&str)) {
 }
 
 /// The distinct words of a search.
-pub(crate) fn words_of(text: &str) -> Vec<String> {
+pub(super) fn words_of(text: &str) -> Vec<String> {
     let mut words = Vec::new();
     each_word(text, |word| words.push(word.to_owned()));
     words.sort_unstable();
@@ -103,16 +103,28 @@ pub(crate) fn words_of(text: &str) -> Vec<String> {
     words
 }
 
-/// `text` in pieces, each with whether it is a word that starts with one of `words`.
-pub(crate) fn marked<'t>(mut text: &'t str, words: &[String]) -> Vec<(&'t str, bool)> {
-    let mut pieces = Vec::new();
-    while let Some(first) = text.chars().next() {
+/// Whether a word is one character of a script with no spaces.
+pub(super) fn is_lone_character(word: &str) -> bool {
+    word.chars().count() == 1 && word.starts_with(is_unspaced)
+}
+
+/// `text`, cut wherever a word starts or ends.
+pub(super) fn pieces(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let first = text.chars().next()?;
         let differs = |c: char| is_in_word(c) != is_in_word(first) || is_unspaced(c) != is_unspaced(first);
-        let (piece, rest) = text.split_at(text.find(differs).unwrap_or(text.len()));
+        let piece;
+        (piece, text) = text.split_at(text.find(differs).unwrap_or(text.len()));
+        Some(piece)
+    })
+}
+
+/// `text` in pieces, each with whether it is a word that starts with one of `words`.
+pub(crate) fn marked<'t>(text: &'t str, words: &[String]) -> Vec<(&'t str, bool)> {
+    let mark = |piece| {
         let mut is_found = false;
         each_word(piece, |word| is_found |= words.iter().any(|wanted| word.starts_with(wanted.as_str())));
-        pieces.push((piece, is_found));
-        text = rest;
-    }
-    pieces
+        (piece, is_found)
+    };
+    pieces(text).map(mark).collect()
 }

@@ -13,7 +13,7 @@ use super::Site;
 use super::failure::Failure;
 use super::request::header_text;
 
-/// No script runs and nothing is fetched from elsewhere, even if a record's text were to get into the markup.
+/// But for the query page, no script runs, and nothing is fetched from elsewhere, even if a record's text were to get into the markup.
 const POLICY: &str =
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 

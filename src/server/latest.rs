@@ -1,6 +1,6 @@
 //! Keeps what is slow to work out, for as long as the store stays as it is.
 
-use std::sync::{Arc, Mutex, TryLockError};
+use std::sync::{Arc, Mutex, PoisonError, TryLockError};
 use std::time::Duration;
 
 use super::work::Job;
@@ -9,6 +9,27 @@ use crate::store::Reader;
 
 /// Something made from the snapshot with this number.
 pub(super) struct Latest<T>(Mutex<Option<(u64, Arc<T>)>>);
+
+/// The same for each of the keys that were asked for last.
+pub(super) struct LatestByKey<T>(Mutex<Vec<(Vec<String>, Arc<Latest<T>>)>>);
+
+impl<T> Default for LatestByKey<T> {
+    fn default() -> Self {
+        Self(Mutex::default())
+    }
+}
+
+impl<T> LatestByKey<T> {
+    const KEYS: usize = 32;
+
+    pub(super) fn of(&self, key: &[&str]) -> Arc<Latest<T>> {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = all.iter().position(|(known, _)| known == key).map(|place| all.remove(place).1);
+        all.truncate(Self::KEYS - 1);
+        all.insert(0, (key.iter().map(|part| (*part).to_owned()).collect(), known.unwrap_or_default()));
+        all[0].1.clone()
+    }
+}
 
 impl<T> Default for Latest<T> {
     fn default() -> Self {

@@ -25,14 +25,15 @@ use std::time::Duration;
 pub(crate) use access::{Access, parse_base_url, parse_host, parse_origin};
 use axum::routing::{get, post};
 use axum::{Router, middleware};
-use latest::Latest;
+use latest::{Latest, LatestByKey};
 use work::Workers;
 
 use crate::api::Store;
+use crate::backend::Source;
 use crate::model::{Error, Result};
 use crate::oai::provider::Provider;
+use crate::profile::Profile;
 use crate::reason::View;
-use crate::search::Index;
 
 /// How long work that cannot be cancelled may hold up the end of the server. What it has not committed is undone.
 const LAST_WORK: Duration = Duration::from_secs(1);
@@ -46,6 +47,8 @@ pub(crate) struct Settings {
     /// Refuse every write that has a warning.
     pub strict: bool,
     pub provider: Provider,
+    /// The user's own, by name, for the quality report.
+    pub profiles: Vec<(String, Profile)>,
     pub access: Access,
     pub limits: Limits,
     /// Told of each failure that is the server's own, or that a client could not be told of.
@@ -67,9 +70,9 @@ struct Site {
     settings: Settings,
     address: SocketAddr,
     workers: Workers,
-    /// `None` if it is over its limit.
-    index: Latest<Option<Index>>,
-    reports: pages::quality::Reports,
+    sources: Latest<Vec<Source>>,
+    /// Markup, by profile and source.
+    reports: LatestByKey<String>,
 }
 
 /// Serves until SIGINT or SIGTERM. `on_ready` is called when requests and signals are both heard.
@@ -82,8 +85,14 @@ pub(crate) fn serve(
     let cannot_start = |error| Error::io("cannot start the server", error);
     let address = listener.local_addr().map_err(cannot_start)?;
     let workers = Workers::new(&settings.limits);
-    let site =
-        Arc::new(Site { store, settings, address, workers, index: Latest::default(), reports: Default::default() });
+    let site = Arc::new(Site {
+        store,
+        settings,
+        address,
+        workers,
+        sources: Latest::default(),
+        reports: LatestByKey::default(),
+    });
     // One thread moves the bytes; the work is done on others.
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(cannot_start)?;
     let served = runtime.block_on(async {
@@ -108,6 +117,9 @@ fn routes(site: Arc<Site>) -> Router {
         .route("/query", get(pages::query::page).post(pages::query::page))
         .route("/vocabulary", get(pages::vocabulary::page))
         .route("/quality", get(pages::quality::page))
+        .route("/sources", get(pages::sources::page))
+        .route("/editor.js", get(pages::editor::script))
+        .route("/query-terms.json", get(pages::editor::terms))
         .route("/style.css", get(pages::style))
         .route("/icon.svg", get(pages::icon))
         .route("/sparql", get(sparql::answer).post(sparql::answer))

@@ -37,7 +37,6 @@ impl Item {
 pub(super) struct Items<'i, 't> {
     walk: &'i Walk<'i, 't>,
     stamps: Scan<'t, 3>,
-    spo: Scan<'t, 5>,
     row: Option<[Id; 3]>,
     set: Option<Id>,
     dates: [i64; 2],
@@ -47,7 +46,7 @@ pub(super) struct Items<'i, 't> {
 impl<'i, 't> Items<'i, 't> {
     pub(super) fn new(reader: &Reader<'t>, walk: &'i Walk<'i, 't>, from: Id, set: Option<Id>, dates: [i64; 2]) -> Self {
         let mut stamps = reader.stamps();
-        Self { walk, row: stamps.seek(&[from]), stamps, spo: reader.spo(), set, dates, item: Item::default() }
+        Self { walk, row: stamps.seek(&[from]), stamps, set, dates, item: Item::default() }
     }
 
     /// The item of one subject, if that is one.
@@ -75,8 +74,7 @@ impl<'i, 't> Items<'i, 't> {
         if !may_be_in_set || !(*from..=*until).contains(&item.time) {
             return false;
         }
-        item.is_deleted =
-            !self.spo.with_prefix([subject]).any(|[.., property, value]| walk.is_record(&[[property, value]]));
+        item.is_deleted = !walk.records.is_record(subject);
         let is_item = !item.is_deleted || item.rows.iter().any(|(_, stamp)| stamp.is_deleted);
         is_item && set.is_none_or(|set| item.sets().any(|graph| graph == set))
     }

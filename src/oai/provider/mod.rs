@@ -31,6 +31,14 @@ pub(crate) struct Provider {
     pub page_size: usize,
 }
 
+impl Provider {
+    /// Whether an address matches `emailType` of OAI-PMH.xsd, `\S+@(\S+\.)+\S+`.
+    pub(crate) fn is_email(address: &str) -> bool {
+        let pattern = regex::Regex::new(r"^[^ \t\r\n]+@[^ \t\r\n]+\.[^ \t\r\n]+$");
+        pattern.is_ok_and(|pattern| pattern.is_match(address))
+    }
+}
+
 /// Why a verb has no answer.
 enum Stop {
     Fault(Fault),

@@ -1,11 +1,15 @@
-//! The pages for people. They are rendered here, from `templates/server`, and need no script.
+//! The pages for people. They are rendered here, from `templates/server`, and work without a script.
 
-mod described;
+mod download;
+pub(super) mod editor;
+mod hit;
+mod parts;
 pub(super) mod quality;
 pub(super) mod query;
 pub(super) mod record;
 pub(super) mod search;
 mod shown;
+pub(super) mod sources;
 pub(super) mod vocabulary;
 
 use std::sync::Arc;
@@ -37,9 +41,43 @@ struct FailurePage<'p> {
     failure: &'p Failure,
 }
 
+/// One page of a long list, with the links to its neighbours.
+#[derive(Template)]
+#[template(path = "server/paging.html")]
+struct Paging {
+    /// From 1.
+    page: usize,
+    pages: usize,
+    /// The items before this page.
+    skipped: usize,
+    previous: Option<String>,
+    next: Option<String>,
+}
+
+impl askama::filters::HtmlSafe for Paging {}
+
+impl Paging {
+    fn asked(parameters: &Parameters) -> Result<usize, Failure> {
+        let page = parameters.one("page")?.map_or(Some(1), |page| page.parse().ok().filter(|page| *page > 0));
+        page.ok_or_else(|| Failure::bad_request("the page must be a number from 1"))
+    }
+
+    fn new(page: usize, items: usize, size: usize, address: impl Fn(usize) -> String) -> Self {
+        let pages = items.div_ceil(size);
+        let turn = |page| (1..=pages).contains(&page).then(|| address(page));
+        let (previous, next) = (turn((page - 1).min(pages)), turn(page.saturating_add(1)));
+        Self { page, pages, skipped: (page - 1).saturating_mul(size), previous, next }
+    }
+}
+
 impl Frame {
-    const MENU: [(&str, &str); 4] =
-        [("Search", ""), ("Query", "query"), ("Vocabulary", "vocabulary"), ("Quality", "quality")];
+    const MENU: [(&str, &str); 5] = [
+        ("Search", ""),
+        ("Query", "query"),
+        ("Sources", "sources"),
+        ("Vocabulary", "vocabulary"),
+        ("Quality", "quality"),
+    ];
 
     fn new(site: &Site, section: &'static str) -> Self {
         Self { name: site.settings.name.clone(), section, root: "./".to_owned() }

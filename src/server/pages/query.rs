@@ -7,11 +7,12 @@ use askama::Template;
 use axum::body::Body;
 use axum::extract::State;
 use axum::http::request::Parts;
+use axum::http::{HeaderValue, header};
 use axum::response::Response;
 use oxrdf::{Term, TermRef, TripleRef, Variable};
 
 use super::shown::{Shown, capitalized};
-use super::{Frame, render, show};
+use super::{Frame, editor, render, show};
 use crate::model::{Error, ErrorKind, Level, Result, grouped};
 use crate::reason::View;
 use crate::server::failure::{Failure, Reply};
@@ -104,7 +105,8 @@ fn form(job: &Job, parameters: &Parameters, root: &str) -> Reply {
         table,
         failure,
     };
-    let response = render(&page)?;
+    let mut response = render(&page)?;
+    response.headers_mut().insert(header::CONTENT_SECURITY_POLICY, HeaderValue::from_static(editor::POLICY));
     Ok(if let Some(failure) = &page.failure { failure.mark(response) } else { response })
 }
 

@@ -1,34 +1,29 @@
-//! `/record`: one record, with its statements beside their dumb-down, or in any format.
+//! `/record`: one record, with its dumb-down where that differs, or in any format.
 
-use std::io::Write;
 use std::sync::Arc;
 
 use askama::Template;
 use axum::extract::State;
 use axum::http::request::Parts;
-use axum::http::{HeaderValue, header};
 use axum::response::{IntoResponse, Response};
 use oxrdf::vocab::rdf;
-use rustc_hash::FxHashSet;
 
-use super::described::{Described, Describer, STATEMENTS};
-use super::shown::{Shown, described, resource_name, shortened};
+use super::download::{self, export};
+use super::parts::{Related, related};
+use super::shown::{Shown, described, search_address, shortened, source_link};
 use super::{Frame, render, show};
 use crate::format::Format;
-use crate::model::DEFAULT_GRAPH;
 use crate::model::{Error, ErrorKind, Result, grouped, ns};
-use crate::reason::{View, ViewOptions};
-use crate::search::Facet;
+use crate::reason::View;
+use crate::search::{Described, Describer, STATEMENTS, resource_name};
 use crate::server::Site;
 use crate::server::failure::{Failure, Reply};
 use crate::server::negotiate::Accept;
 use crate::server::request::{Parameters, address};
 use crate::server::work::Job;
 use crate::store::Reader;
-use crate::store::id::{self, Id, NONE};
-use crate::view::Emitter;
-use crate::view::Walk;
-use crate::write::{self, Destination, WriteOptions};
+use crate::store::id::{self, Id};
+use crate::write::WriteOptions;
 
 /// Levels of blank nodes that are shown in place. Deeper ones are links.
 const DEPTH: usize = 3;
@@ -39,12 +34,12 @@ struct Page {
     frame: Frame,
     title: String,
     name: Shown,
-    /// Names and subjects, each with the search for it.
-    agents: Vec<(String, String)>,
+    agents: Vec<Shown>,
     date: Option<String>,
     sources: Vec<(String, String)>,
     rows: Vec<Row>,
     is_cut: bool,
+    related: Vec<Related>,
     downloads: Vec<(&'static str, String)>,
     /// Markup, from the writers of these formats.
     meta_tags: String,
@@ -52,25 +47,32 @@ struct Page {
 }
 
 struct Row {
-    stated: Stated,
+    property: Shown,
     /// Whether the row before has the same property.
     is_continued: bool,
-    /// Elements and values, each with whether an earlier statement gave it too.
-    simple: Vec<(String, Shown, bool)>,
-}
-
-struct Stated {
-    property: Shown,
     value: Option<Shown>,
+    /// The IRI of a value that is shown by its label.
+    resource: Option<Shown>,
     /// What is said of a blank node, each statement with its level.
     parts: Vec<(usize, Shown, Option<Shown>)>,
+    /// The dumb-down, where it differs: elements, each with its value if that differs too.
+    simple: Vec<(String, Option<Shown>)>,
+    is_lost: bool,
+}
+
+impl Page {
+    fn has_dumb_down(&self) -> bool {
+        self.rows.iter().any(|row| row.is_lost || !row.simple.is_empty())
+    }
 }
 
 pub(in crate::server) async fn page(State(site): State<Arc<Site>>, head: Parts) -> Response {
     let accept = Accept::of(&head.headers);
     match Parameters::of(&head.uri) {
         Ok(parameters) if parameters.all("to").next().is_some() || !accept.wants_page(true) => {
-            download(site, parameters, accept).await.into_response()
+            let record =
+                |_: &Job, reader: &Reader<'_>, parameters: &Parameters| Ok(vec![find(reader, name(parameters)?)?]);
+            download::records(site, parameters, accept, "record", record).await.into_response()
         }
         parameters => show(site, parameters, describe).await,
     }
@@ -84,34 +86,6 @@ fn find(reader: &Reader<'_>, name: &str) -> Result<Id> {
     described(reader, name).ok_or_else(|| Error::new(ErrorKind::NotFound, format!("there is no record {name}")))
 }
 
-async fn download(site: Arc<Site>, parameters: Parameters, accept: Accept) -> Reply {
-    let (media_type, format) = accept.graph(&parameters)?;
-    let view = ViewOptions { view: parameters.parsed("view")?, ..ViewOptions::default() };
-    site.stream(move |job, writer| {
-        let (name, options) = (name(&parameters)?, WriteOptions { format, ..WriteOptions::default() });
-        writer.set_type(media_type);
-        let file = HeaderValue::try_from(format!("attachment; filename=\"record.{}\"", format.extension()));
-        writer.headers.extend(file.map(|file| (header::CONTENT_DISPOSITION, file)));
-        Ok(job.read(|reader| export(job, reader, find(reader, name)?, (&options, &view), writer))?)
-    })
-    .await
-}
-
-fn export(
-    job: &Job,
-    reader: &Reader<'_>,
-    record: Id,
-    (options, view): (&WriteOptions, &ViewOptions),
-    out: &mut (dyn Write + Send),
-) -> Result<()> {
-    let (reasoner, reader) = (job.reasoner(reader)?, reader.again());
-    let context = write::Context { options, vocabulary: reasoner.vocabulary(), log: &job.log };
-    let mut emitter = Emitter::open(Destination::Stream(out), context, view)?;
-    let scratch = job.site.store.embedded("serve")?.database.scratch_for_reading();
-    Walk::new(&reader, &reasoner, None, scratch).write(Some(vec![record]), &mut emitter, &job.log)?;
-    emitter.finish().map(drop)
-}
-
 fn describe(job: &Job, parameters: &Parameters) -> Reply {
     let name = name(parameters)?;
     render(&job.read(|reader| {
@@ -122,16 +96,12 @@ fn describe(job: &Job, parameters: &Parameters) -> Reply {
             let (mut markup, options) =
                 (Vec::new(), WriteOptions { format, fragment: true, ..WriteOptions::default() });
             if record.is_record() && !record.is_cut {
-                export(job, &reader, resource, (&options, &view.into()), &mut markup)?;
+                export(job, &reader, vec![resource], (&options, &view.into()), &mut markup)?;
             }
             Ok::<_, Error>(String::from_utf8_lossy(&markup).into_owned())
         };
-        let source = |&graph: &Id| {
-            let iri = if graph == NONE { DEFAULT_GRAPH } else { reader.text(graph) };
-            (Facet::source_label(iri), address("./", [("source", &*Facet::Source.key(iri))]))
-        };
-        let search = if record.values("creator").next().is_some() { "creator" } else { "q" };
-        let agent = |name: &&str| (shortened(name, 120), address("./", [(search, *name)]));
+        let element = if record.values("creator").next().is_some() { "creator" } else { "contributor" };
+        let agent = |name: &&str| Shown { link: search_address(element, name), ..Shown::text(&shortened(name, 120)) };
         let formats = Format::all().filter(|format| format.is_writable() && (format.is_rdf() || record.is_record()));
         let download = |format: Format| (format.name(), address("record", [("id", name), ("to", format.name())]));
         Ok(Page {
@@ -140,9 +110,10 @@ fn describe(job: &Job, parameters: &Parameters) -> Reply {
             name: Shown::iri(name, &reasoner),
             agents: record.agents().iter().take(20).map(agent).collect(),
             date: record.date().map(|date| shortened(date, 60)),
-            sources: record.sources.iter().take(20).map(source).collect(),
+            sources: record.sources.iter().take(20).map(|graph| source_link(&reader, *graph)).collect(),
             rows: rows(&describer, &record, job)?,
             is_cut: record.is_cut,
+            related: related(&describer, resource),
             downloads: formats.map(download).collect(),
             meta_tags: fragment(Format::Html, View::Stated)?.lines().map(unlinked).collect(),
             coins: fragment(Format::Coins, View::Simple)?,
@@ -161,20 +132,43 @@ fn unlinked(line: &str) -> String {
 }
 
 fn rows(describer: &Describer<'_>, record: &Described, job: &Job) -> Result<Vec<Row>> {
-    let (mut rows, mut seen, mut room) = (Vec::new(), FxHashSet::default(), STATEMENTS);
-    let statements = record.by_element(describer.reasoner);
-    for (position, statement @ (facts, value)) in statements.iter().enumerate() {
+    let (mut rows, mut room, reasoner) = (Vec::new(), STATEMENTS, describer.reasoner);
+    let statements = record.by_element(reasoner);
+    for (position, statement @ (facts, stated)) in statements.iter().enumerate() {
         job.check()?;
-        let mut parts = Vec::new();
-        let value = describer.value(*value, 0, &mut parts, &mut room);
-        let result = |(element, literal): (String, oxrdf::Literal)| {
-            let (name, shown) = (ns::compact(&element), Shown::literal(literal.as_ref(), describer.reasoner));
-            (name, Shown { link: None, ..shown }, !seen.insert((element, literal)))
-        };
+        let (mut parts, mut resource) = (Vec::new(), None);
+        let mut value = describer.value(*stated, 0, &mut parts, &mut room);
+        let results = describer.simplify(std::slice::from_ref(statement));
+        let mut simple = Vec::new();
+        for (element, literal) in &results {
+            let search = search_address(element.trim_start_matches(ns::DC), literal.value());
+            let result = Shown { link: search, is_outside: false, ..Shown::literal(literal.as_ref(), reasoner) };
+            let is_own = id::tag(*stated) != id::BLANK && describer.reader.text(*stated) == literal.value();
+            let result = match &mut value {
+                Some(value) if is_own || value.text == result.text => {
+                    value.link = value.link.take().or(result.link);
+                    value.is_outside &= value.link.as_ref().is_some_and(|link| !link.starts_with("./"));
+                    None
+                }
+                // People know a resource by its label, so that comes first.
+                Some(value) if id::tag(*stated) == id::IRI && resource.is_none() => {
+                    resource = Some(std::mem::replace(value, result));
+                    None
+                }
+                _ => Some(result),
+            };
+            if facts.iri.as_str() != element || result.is_some() {
+                simple.push((ns::compact(element), result));
+            }
+        }
         rows.push(Row {
-            stated: Stated { property: Shown::iri(facts.iri.as_str(), describer.reasoner), value, parts },
+            property: Shown::iri(facts.iri.as_str(), reasoner),
             is_continued: position > 0 && statements[position - 1].0.iri == facts.iri,
-            simple: describer.simplify(std::slice::from_ref(statement)).into_iter().map(result).collect(),
+            is_lost: results.is_empty(),
+            value,
+            resource,
+            parts,
+            simple,
         });
     }
     Ok(rows)

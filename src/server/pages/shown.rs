@@ -5,6 +5,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, TermRef};
 
 use crate::reason::Reasoner;
+use crate::search::{Facet, source_iri_of};
 use crate::server::request::address;
 use crate::store::Reader;
 use crate::store::id::{self, Id};
@@ -79,11 +80,6 @@ pub(super) fn name(iri: &str, reasoner: &Reasoner) -> String {
     Some(reasoner.vocabulary().compact(iri)).filter(|name| !name.starts_with('<')).unwrap_or_else(|| iri.to_owned())
 }
 
-/// The IRI of a resource, or the label that queries give its blank node.
-pub(super) fn resource_name(reader: &Reader<'_>, resource: Id) -> String {
-    if id::tag(resource) == id::IRI { reader.text(resource).to_owned() } else { reader.term(resource).to_string() }
-}
-
 /// The resource of that name, if the store has statements about it.
 pub(super) fn described(reader: &Reader<'_>, name: &str) -> Option<Id> {
     let number = name.strip_prefix("_:bn").and_then(|number| number.parse().ok()).filter(|n| *n < id::FIRST_UNSTORED);
@@ -93,6 +89,24 @@ pub(super) fn described(reader: &Reader<'_>, name: &str) -> Option<Id> {
 
 pub(super) fn record_address(name: &str) -> String {
     address("record", [("id", name)])
+}
+
+/// The label of a source, and the search for its records.
+pub(super) fn source_link(reader: &Reader<'_>, graph: Id) -> (String, String) {
+    let iri = source_iri_of(reader, graph);
+    (Facet::source_label(iri), address("./", [("source", &*Facet::Source.key(iri))]))
+}
+
+/// The search for the records that share a name or a subject, if `element` holds such.
+pub(super) fn search_address(element: &str, text: &str) -> Option<String> {
+    let is_heading = Facet::of_element(element).is_some_and(|facet| facet.heading(text).is_some());
+    match element {
+        "creator" | "subject" if is_heading => Some(address("./", [(element, text.trim())])),
+        "contributor" | "publisher" if text.len() < 200 && text.contains(char::is_alphanumeric) => {
+            Some(address("./", [("q", &*format!("{element}:\"{}\"", text.replace(['"', '“', '”', '„'], " ")))]))
+        }
+        _ => None,
+    }
 }
 
 /// At most `most` characters, and an ellipsis if there were more.

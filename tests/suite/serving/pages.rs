@@ -21,18 +21,22 @@ fn reads(page: &str, phrases: &[&str]) {
 }
 
 #[test]
-fn a_record_shows_its_statements_beside_their_dumb_down() {
+fn a_record_shows_its_dumb_down_where_that_differs() {
     let scratch = library();
     let server = Server::start(&scratch, &[]);
     reads(
         &server.get("/record?id=urn:x:tides").is(200).body,
         &[
-            "marcrel:aut Møller, Åse dc:creator Møller, Åse",
+            "marcrel:aut Møller, Åse dc:creator dcterms:subject",
             "dcterms:audience Pilots left out",
-            "dcterms:subject Oceanography dcterms:LCSH dc:subject Oceanography",
+            "dcterms:subject Oceanography dcterms:LCSH dc:subject dcterms:issued",
+            "dc:type Text dc:language eng dcterms:audience",
         ],
     );
     reads(&server.get("/record?id=urn:x:marees").body, &["dc:creator foaf:name Lefèvre, Zoé dc:creator Lefèvre, Zoé"]);
+    server.get("/record?id=urn:x:tides").has("./?creator=M%C3%B8ller%2C+%C3%85se").has("./?subject=Oceanography");
+    let plain = server.get("/record?id=urn:x:chart").lacks("simple Dublin Core").body;
+    assert!(plain.find("dc:language").unwrap() < plain.find("to=turtle").unwrap());
     server.get("/record?id=urn:x:none").is(404).has("no record urn:x:none");
 }
 
@@ -59,7 +63,7 @@ fn a_record_with_no_name_and_a_ring_of_nodes_has_a_page() {
     let server = Server::start(&scratch, &[]);
     let results = server.get("/?q=ring").body;
     let address = results.split('"').find(|text| text.starts_with("record?id=")).unwrap();
-    reads(&server.get(&format!("/{address}")).is(200).body, &["dc:title Ring dc:title Ring"]);
+    reads(&server.get(&format!("/{address}")).is(200).body, &["dc:title Ring"]);
     server.get(&format!("/{address}&to=turtle")).is(200).has("\"Ring\"");
 }
 
@@ -100,6 +104,89 @@ fn the_quality_report_follows_the_store_and_takes_only_built_in_profiles() {
 }
 
 #[test]
+fn the_quality_report_takes_a_source_and_a_profile_of_the_operator() {
+    let scratch = library();
+    scratch.file("rules/house.csv", "propertyID,mandatory\ndc:rights,true\n");
+    let server = Server::start(&scratch, &["--profile", "rules/house.csv"]);
+    let report = server.get("/quality?profile=house&source=maps").is(200).has("dc:rights is missing");
+    report.has("urn%3Ax%3Achart").lacks("urn%3Ax%3Atides").has("quality?profile=dc-gov&#38;source=maps");
+    server.get("/quality?profile=house&source=urn:x:books").has("urn%3Ax%3Atides").lacks("urn%3Ax%3Achart");
+    server.get("/quality?source=atlases").is(404).has("no source atlases");
+    scratch.file("dc-gov.csv", "propertyID\ndc:title\n");
+    scratch.run(&["serve", "--bind", "127.0.0.1:0", "--profile", "dc-gov.csv"]).exits(2).says("already a profile");
+}
+
+#[test]
+fn the_page_of_sources_has_their_counts_and_last_change() {
+    let scratch = library();
+    let server = Server::start(&scratch, &[]);
+    let page = server.get("/sources?sort=records").is(200).has("quality?source=maps").has("<time datetime=\"20");
+    reads(&page.body, &["2 sources, with 22 statements", "Last change urn:x:books 2 18", "maps 1 4"]);
+    server.get("/store?graph=urn%3Ax-dcstore%3Asource%3Amaps&to=turtle").has("Harbour");
+    scratch.ok(&["drop", "maps"]);
+    server.get("/sources").lacks("maps");
+}
+
+#[test]
+fn a_record_lists_its_parts_and_wholes_whichever_states_the_link() {
+    let scratch = Scratch::new();
+    let turtle = "@prefix dc: <http://purl.org/dc/elements/1.1/> . @prefix dcterms: <http://purl.org/dc/terms/> .
+        <urn:x:set> dc:title 'Works' ; dcterms:hasPart <urn:x:1>, <urn:x:undescribed> .
+        <urn:x:1> dc:title 'Poems' ; dc:creator <urn:x:ann> . <urn:x:ann> <http://xmlns.com/foaf/0.1/name> 'Ann' .
+        <urn:x:2> dc:title 'Plays' ; dcterms:isPartOf <urn:x:set> .
+        <urn:x:3> dc:title 'Letters' ; dcterms:isPartOf 'urn:x:set' .";
+    scratch.file("set.ttl", turtle).ok(&["load", "set.ttl"]);
+    let server = Server::start(&scratch, &[]);
+    reads(&server.get("/record?id=urn:x:set").lacks("Part of").body, &["Parts Poems Plays Letters Record"]);
+    reads(&server.get("/record?id=urn:x:1").body, &["dc:creator Ann urn:x:ann", "Part of Works Record"]);
+    reads(&server.get("/record?id=urn:x:3").body, &["Part of Works Record"]);
+}
+
+#[test]
+fn only_the_query_page_may_run_a_script_and_only_the_servers_own() {
+    let scratch = library();
+    let server = Server::start(&scratch, &[]);
+    let policy = |path| server.get(path).is(200).header("content-security-policy").unwrap().to_owned();
+    assert!(policy("/query").contains("; script-src 'self';") && !policy("/query").contains("unsafe"));
+    assert!(!policy("/").contains("script-src"));
+    assert!(server.get("/editor.js").is(200).header("content-type").unwrap().starts_with("text/javascript"));
+    server.get("/query-terms.json").has(r#"["http://purl.org/dc/terms/issued","Date Issued",1]"#);
+}
+
+#[test]
+fn an_admin_email_that_the_schema_of_oai_pmh_refuses_gets_a_warning() {
+    let scratch = library();
+    let warnings = |address| {
+        let mut command = Server::command(&scratch, &["--admin-email", address]);
+        command.stderr(std::fs::File::create(scratch.path("stderr")).unwrap());
+        Server::spawn(command).get("/oai?verb=Identify").is(200);
+        scratch.read("stderr")
+    };
+    for address in ["root@localhost", "Ann <ann@example.org>", "example.org"] {
+        assert!(warnings(address).starts_with(&format!("warning: \"{address}\" is not an e-mail address")));
+    }
+    assert_eq!(warnings("ann@example.org"), "");
+    scratch
+        .run(&["serve", "--bind", "127.0.0.1:0", "--strict", "--admin-email", "root"])
+        .exits(1)
+        .says("--admin-email");
+}
+
+#[test]
+fn works_only_keeps_files_out_of_search_facets_and_oai_pmh() {
+    let scratch = Scratch::new();
+    let turtle = "@prefix dc: <http://purl.org/dc/elements/1.1/> . <urn:x:book> dc:title 'Tides' .
+        <urn:x:file> a <http://www.w3.org/ns/dcat#Distribution> ; dc:title 'Tides as text' ; dc:type 'Download' .";
+    scratch.file("book.ttl", turtle).ok(&["load", "book.ttl"]);
+    let (server, list) = (Server::start(&scratch, &[]), "/oai?verb=ListIdentifiers&metadataPrefix=oai_dc");
+    server.get("/?q=tides").has("2 records").has("type=download");
+    server.get(list).has("urn:x:file");
+    scratch.ok(&["vocab", "add", "works-only"]);
+    server.get("/?q=tides").has("1 record ").lacks("type=download");
+    server.get(list).has("urn:x:book").lacks("urn:x:file");
+}
+
+#[test]
 fn text_from_records_and_requests_stays_text() {
     const MARKUP: &str = "'\"></title></textarea><script>x()</script><img src=x onerror=x()>";
     let scratch = Scratch::new();
@@ -123,13 +210,16 @@ fn text_from_records_and_requests_stays_text() {
         with("/vocabulary", &[("term", MARKUP)]),
         "/vocabulary".to_owned(),
         "/quality".to_owned(),
+        with("/quality", &[("source", MARKUP)]),
+        "/sources".to_owned(),
     ] {
         let reply = server.get(&path);
         assert!(reply.header("content-security-policy").unwrap().starts_with("default-src 'none'"));
         assert!(words(&reply.body).contains(MARKUP), "{path}");
         for token in Tokenizer::new(reply.body.as_str()).flatten() {
             let Token::StartTag(tag) = token else { continue };
-            assert_ne!(tag.name.as_slice(), b"script", "{path}");
+            let is_ours = tag.attributes.get(b"src".as_slice()).is_some_and(|file| file.as_slice() == b"editor.js");
+            assert!(tag.name.as_slice() != b"script" || is_ours, "{path}");
             assert!(tag.attributes.keys().all(|name| !name.starts_with(b"on")), "{path}");
             let link = tag.attributes.get(b"href".as_slice());
             let targets = link.into_iter().chain(tag.attributes.get(b"src".as_slice()));

@@ -83,11 +83,50 @@ fn pages_of_results_hold_each_record_once() {
 }
 
 #[test]
-fn an_index_over_its_limit_fails_only_the_search() {
+fn several_headings_of_a_facet_widen_or_narrow_the_search() {
+    let scratch = library();
+    let server = Server::start(&scratch, &[]);
+    let page = server.get("/?language=fr").has(&heading("English", 2)).has(&heading("Oceanography", 1));
+    page.has("./?language=fr&#38;language=en&#38;any=language");
+    assert_eq!(found(&server, &[("language", "fr"), ("language", "en"), ("any", "language")]).len(), 3);
+    assert!(found(&server, &[("language", "fr"), ("language", "en")]).is_empty());
+    assert_eq!(found(&server, &[("decade", "1900"), ("decade", "1950"), ("language", "en")]), ["tides", "chart"]);
+    server.get("/?any=colour").is(400);
+}
+
+#[test]
+fn results_are_sorted_and_downloaded_in_that_order() {
+    let scratch = library();
+    scratch.file("bare.csv", "id,dc.subject\nurn:x:bare,Nothing\n").ok(&["load", "bare.csv"]);
+    let server = Server::start(&scratch, &[]);
+    for (sort, records) in [
+        ("title", ["chart", "marees", "tides", "bare"]),
+        ("oldest", ["chart", "tides", "marees", "bare"]),
+        ("newest", ["marees", "tides", "chart", "bare"]),
+    ] {
+        assert_eq!(found(&server, &[("sort", sort)]), records, "{sort}");
+        let table = server.get(&with("/", &[("sort", sort), ("to", "csv")])).is(200).body;
+        assert!(records.map(|name| table.find(&format!("urn:x:{name}")).unwrap()).is_sorted(), "{table}");
+    }
+    server.get("/?q=harbour").has("./?q=harbour&#38;to=xlsx").has(">maps</a></p>");
+    server.get("/?q=harbour&to=turtle").is(200).has("Harbour chart").lacks("Tides");
+    server.get("/?sort=size").is(400).has("newest");
+    server.get("/?sort=size&to=csv").is(400);
+}
+
+#[test]
+fn a_misspelt_search_offers_one_that_finds_something() {
+    let scratch = library();
+    let server = Server::start(&scratch, &[]);
+    server.get("/?q=Tides+ocaenografy").lacks("Did you mean");
+    server.get("/?q=Tides+ocaenography&language=en").has("./?q=Tides+oceanography&#38;language=en");
+    server.get("/?q=harbour+ocaenography").lacks("Did you mean");
+}
+
+#[test]
+fn little_memory_does_not_stop_a_search() {
     let scratch = Scratch::new();
     let words: String = (0..9000).map(|n| format!("w{n} ")).collect();
     scratch.file("long.csv", format!("id,dc.title\nurn:x:1,{words}\n")).ok(&["load", "long.csv"]);
-    let server = Server::start(&scratch, &["--search-memory", "1"]);
-    server.get("/").is(422).has("--search-memory");
-    server.get("/record?id=urn:x:1").is(200);
+    assert_eq!(found(&Server::start(&scratch, &["--search-memory", "1"]), &[("q", "w8999")]), ["1"]);
 }

@@ -5,24 +5,23 @@ use std::sync::Arc;
 use oxrdf::{Literal, NamedNode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::shown::resource_name;
-use crate::model::{Log, Statement, Value, ns};
+use crate::model::{DEFAULT_GRAPH, Log, Statement, Value, ns};
 use crate::reason::{Facts, Reasoner};
 use crate::store::Reader;
-use crate::store::id::Id;
+use crate::store::id::{self, Id, NONE};
 use crate::view::StoredNodes;
 
 /// Statements of one resource that a page looks at.
-pub(super) const STATEMENTS: usize = 2000;
+pub(crate) const STATEMENTS: usize = 2000;
 
 /// A snapshot, and the means to reason about it.
-pub(super) struct Describer<'d> {
+pub(crate) struct Describer<'d> {
     pub reader: &'d Reader<'d>,
     pub reasoner: &'d Reasoner,
     nodes: StoredNodes<'d>,
 }
 
-pub(super) struct Described {
+pub(crate) struct Described {
     pub name: String,
     /// In the order stated, each once.
     pub statements: Vec<(Arc<Facts>, Id)>,
@@ -32,12 +31,21 @@ pub(super) struct Described {
     simple: Vec<(String, Literal)>,
 }
 
+/// The IRI of a resource, or the label that queries give its blank node.
+pub(crate) fn resource_name(reader: &Reader<'_>, resource: Id) -> String {
+    if id::tag(resource) == id::IRI { reader.text(resource).to_owned() } else { reader.term(resource).to_string() }
+}
+
+pub(crate) fn source_iri_of<'t>(reader: &Reader<'t>, graph: Id) -> &'t str {
+    if graph == NONE { DEFAULT_GRAPH } else { reader.text(graph) }
+}
+
 impl<'d> Describer<'d> {
-    pub(super) fn new(reader: &'d Reader<'d>, reasoner: &'d Reasoner) -> Self {
+    pub(crate) fn new(reader: &'d Reader<'d>, reasoner: &'d Reasoner) -> Self {
         Self { reader, reasoner, nodes: StoredNodes::new(reader) }
     }
 
-    pub(super) fn describe(&self, resource: Id) -> Described {
+    pub(crate) fn describe(&self, resource: Id) -> Described {
         let (mut spo, mut seen) = (self.reader.spo(), FxHashSet::default());
         let (mut statements, mut sources, mut is_cut) = (Vec::new(), Vec::new(), false);
         for [_, graph, _, property, value] in spo.with_prefix([resource]) {
@@ -55,7 +63,7 @@ impl<'d> Describer<'d> {
     }
 
     /// Elements, by their IRIs, with their plain strings.
-    pub(super) fn simplify(&self, statements: &[(Arc<Facts>, Id)]) -> Vec<(String, Literal)> {
+    pub(crate) fn simplify(&self, statements: &[(Arc<Facts>, Id)]) -> Vec<(String, Literal)> {
         let plain = |Statement { property, value }| match value {
             Value::Literal(literal) => Some((property.into_string(), literal)),
             _ => None,
@@ -66,13 +74,13 @@ impl<'d> Describer<'d> {
 
 impl Described {
     /// The simple values of one of the 15 elements.
-    pub(super) fn values(&self, element: &'static str) -> impl Iterator<Item = &str> {
+    pub(crate) fn values(&self, element: &'static str) -> impl Iterator<Item = &str> {
         let values = self.simple.iter().filter(move |(iri, _)| iri.strip_prefix(ns::DC) == Some(element));
         values.map(|(_, literal)| literal.value()).filter(|text| !text.trim().is_empty())
     }
 
     /// The statements gathered by property, in the usual order of the elements. Last is what dumbs down to nothing.
-    pub(super) fn by_element(&self, reasoner: &Reasoner) -> Vec<(Arc<Facts>, Id)> {
+    pub(crate) fn by_element(&self, reasoner: &Reasoner) -> Vec<(Arc<Facts>, Id)> {
         let (mut places, mut statements) = (FxHashMap::default(), self.statements.clone());
         let mut place = |iri: &NamedNode| {
             let next = places.len();
@@ -87,28 +95,28 @@ impl Described {
     }
 
     /// The simple values of all the elements but these.
-    pub(super) fn values_besides(&self, elements: &[&str]) -> impl Iterator<Item = &str> {
+    pub(crate) fn values_besides(&self, elements: &[&str]) -> impl Iterator<Item = &str> {
         let others = self.simple.iter().filter(|(iri, _)| !elements.contains(&iri.trim_start_matches(ns::DC)));
         others.map(|(_, literal)| literal.value())
     }
 
-    pub(super) fn title(&self) -> &str {
+    pub(crate) fn title(&self) -> &str {
         self.values("title").next().unwrap_or(&self.name)
     }
 
     /// The creators, or else the contributors.
-    pub(super) fn agents(&self) -> Vec<&str> {
+    pub(crate) fn agents(&self) -> Vec<&str> {
         let creators: Vec<_> = self.values("creator").collect();
         if creators.is_empty() { self.values("contributor").collect() } else { creators }
     }
 
     /// The earliest date, as it is written: the later ones are mostly those of the repository's own work.
-    pub(super) fn date(&self) -> Option<&str> {
+    pub(crate) fn date(&self) -> Option<&str> {
         let rank = |date: &&str| (crate::scheme::year_of(&Literal::from(*date)).unwrap_or(i64::MAX), date.len());
         self.values("date").min_by_key(rank)
     }
 
-    pub(super) fn is_record(&self) -> bool {
-        self.statements.iter().any(|(facts, _)| facts.is_dublin_core || !facts.elements.is_empty())
+    pub(crate) fn is_record(&self) -> bool {
+        self.statements.iter().any(|(facts, _)| facts.makes_record())
     }
 }
