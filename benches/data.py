@@ -1,13 +1,15 @@
 """Makes the benchmark's inputs, once."""
 
+import hashlib
 import os
+import re
 import subprocess
 import sys
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 
-from timing import output
+from timing import Command, output
 
 HERE = Path(__file__).resolve().parent
 
@@ -63,6 +65,18 @@ def rdfxml(folder: Path, count: int, dcstore: Path) -> tuple[Path, Path]:
             (path / f"{number:06}.rdf").write_text(f"{head}{opening}{part}</rdf:RDF>\n", encoding="utf-8")
 
     return whole, made(folder / f"records-{count}-apart", split)
+
+
+def digest(commands: list[Command]) -> tuple[int, int]:
+    """The number of N-Triples that a pipeline gives and a sum of their hashes, whatever the blank nodes are called."""
+    stream = None
+    for command in commands:
+        stream = subprocess.Popen(command, stdin=stream, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL).stdout
+    count = total = 0
+    for line in stream or []:
+        line = re.sub(rb"(^| )_:\S+", rb"\1_", line) if b"_:" in line else line
+        count, total = count + 1, total + int.from_bytes(hashlib.blake2b(line, digest_size=8).digest())
+    return count, total
 
 
 def size(folder: Path) -> int:

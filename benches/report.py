@@ -34,9 +34,15 @@ def megabytes(size: int) -> str:
 
 def faster(work: str, ours: float, peer: float, peer_name: str, least: float | None = None) -> Row:
     ratio = peer / ours
-    target, is_met = (f"{least:g} times faster", ratio >= least) if least else ("", None)
+    target, is_met = (f"{least:g} times as fast", ratio >= least) if least else ("", None)
     return Row(
-        work, duration(ours), f"{peer_name} {duration(peer)}", f"{ratio:.1f} times faster", target, is_met, ratio
+        work,
+        duration(ours),
+        f"{peer_name} {duration(peer)}",
+        f"{ratio:.{1 if ratio >= 1 else 3}f} times as fast",
+        target,
+        is_met,
+        ratio,
     )
 
 

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Protocol
 
 Command = Sequence[str | Path]
 
@@ -16,7 +17,11 @@ Command = Sequence[str | Path]
 @dataclass
 class Run:
     seconds: float
-    peak_bytes: int
+    cpu_seconds: float
+
+
+class Timed(Protocol):
+    def run(self) -> Run: ...
 
 
 @dataclass
@@ -44,13 +49,20 @@ class Job:
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
             sys.exit(f"{' '.join(map(str, self.command))} failed:\n{errors.decode(errors='replace')}")
-        return Run(seconds, usage.ru_maxrss * 1024)
+        return Run(seconds, usage.ru_utime + usage.ru_stime)
 
 
-def side_by_side(jobs: Sequence[Job], rounds: int) -> list[float]:
-    """The median time of each job. They take turns, so that a slow minute hurts them alike."""
-    times = [[job.run().seconds for job in jobs] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*times, strict=True)]
+@dataclass
+class Timer:
+    # For a machine that has other work: the least CPU time, instead of the median by the clock.
+    by_cpu: bool = False
+
+    def side_by_side(self, jobs: Sequence[Timed], rounds: int) -> list[float]:
+        """The time of each job. They take turns, so that a slow minute hurts them alike."""
+        columns = zip(*([job.run() for job in jobs] for _ in range(rounds)), strict=True)
+        if self.by_cpu:
+            return [min(run.cpu_seconds for run in runs) for runs in columns]
+        return [statistics.median(run.seconds for run in runs) for runs in columns]
 
 
 def output(command: Command, stdin: bytes | None = None) -> bytes:
