@@ -1,14 +1,15 @@
 //! `dcstore harvest`
 
 use std::cell::Cell;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Session;
 use super::session::{counted, printable, say};
-use crate::model::Result;
-use crate::oai::harvest::{Event, HarvestOptions};
+use crate::model::{Error, Result, remedy};
+use crate::oai::harvest::{Event, HarvestOptions, Harvested, nothing_to_repeat};
 use crate::read::ReadOptions;
 
 /// The time between lines of progress, where there is no terminal for a bar.
@@ -20,10 +21,15 @@ const LINE_INTERVAL: Duration = Duration::from_secs(10);
 /// committed as it comes, so an interrupted harvest goes on where it stopped.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dcstore harvest https://repository.example.org/oai\n  \
-                        dcstore harvest https://repository.example.org/oai --set theses --source theses")]
+                        dcstore harvest https://repository.example.org/oai --set theses --source theses\n  \
+                        dcstore harvest theses\n  dcstore harvest --all")]
 pub(super) struct Args {
-    /// The repository's base URL
-    url: String,
+    /// The repository's base URL, or a source whose harvests are to run again with the flags that they had
+    #[arg(value_name = "URL|NAME", required_unless_present = "all")]
+    url: Option<String>,
+    /// Run the harvests of every source again, with the flags that they had
+    #[arg(long, conflicts_with_all = ["url", "source", "prefix"])]
+    all: bool,
     /// Only the set with this setSpec
     #[arg(long, value_name = "SPEC")]
     set: Option<String>,
@@ -39,6 +45,9 @@ pub(super) struct Args {
     /// The name or IRI of the source [default: the URL]
     #[arg(long, value_name = "NAME")]
     source: Option<String>,
+    /// Ask from so many days before the last run, for changes that were indexed late [default: 2]
+    #[arg(long, value_name = "DAYS", value_parser = days)]
+    overlap: Option<Duration>,
     /// Fetch every record, and remove those that the repository no longer has
     #[arg(long, conflicts_with_all = ["from_date", "until_date"])]
     full: bool,
@@ -63,6 +72,20 @@ pub(super) struct Args {
     /// Rewrite dates, languages and types in their standard forms, and log each change
     #[arg(long, help_heading = "Reading")]
     normalize: bool,
+    /// Skip a record that always fails, name it, and exit 1
+    #[arg(long, help_heading = "Reading")]
+    keep_going: bool,
+    /// Make each setSpec of a header a ds:inSet statement
+    #[arg(long, help_heading = "Reading")]
+    with_sets: bool,
+    /// A table of crosswalk rows, which come before the built-in ones
+    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    crosswalk: Option<PathBuf>,
+}
+
+fn days(text: &str) -> Result<Duration, &'static str> {
+    let number = text.parse().ok().filter(|number| (0.0..=36_500.0).contains(number));
+    number.map(|days: f64| Duration::from_secs_f64(days * 86_400.0)).ok_or("it must be a number from 0 to 36500")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
@@ -72,6 +95,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     let Args { url, set, prefix, source, full, restart, retries, encoding, base, normalize, .. } = args;
+    let Args { overlap, keep_going, with_sets, crosswalk, .. } = args;
     let usual = HarvestOptions::default();
     let options = HarvestOptions {
         source,
@@ -79,25 +103,61 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         prefix,
         from: args.from_date,
         until: args.until_date,
+        overlap,
         full,
         restart,
         retries,
         retry_wait: args.retry_wait.unwrap_or(usual.retry_wait),
         timeout: args.timeout.unwrap_or(usual.timeout),
-        read: ReadOptions { encoding, base, normalize, strict: session.global.strict, ..usual.read },
+        read: ReadOptions {
+            encoding,
+            base,
+            normalize,
+            keep_going,
+            with_sets,
+            crosswalk,
+            strict: session.global.strict,
+            ..usual.read
+        },
     };
-    let store = session.open_or_create_store()?;
     let progress = Progress::new(session);
-    let outcome = store.harvest_watched(&url, &options, &session.log, &|event| progress.show(event));
+    let outcome = harvest(url.as_deref(), &options, session, &|event| progress.show(event));
     progress.bar.finish_and_clear();
-    let harvested = outcome?;
+    outcome?.iter().for_each(|harvested| summarize(harvested, session));
+    Ok(())
+}
+
+fn harvest(
+    target: Option<&str>,
+    options: &HarvestOptions,
+    session: &Session,
+    watch: &dyn Fn(Event<'_>),
+) -> Result<Vec<Harvested>> {
+    if let Some(url) =
+        target.filter(|target| target.trim_start().to_ascii_lowercase().starts_with("http") && target.contains("://"))
+    {
+        let store = session.open_or_create_store()?;
+        if options.source.is_some() || !store.is_harvested_from_elsewhere(url)? {
+            return Ok(vec![store.harvest_watched(url, options, &session.log, watch)?]);
+        }
+    }
+    if options.source.is_some() {
+        return Err(Error::usage("the address is not an http or https URL").with_help(remedy!(
+            "to harvest a source again, give its name in place of the URL, without ",
+            option("source")
+        )));
+    }
+    let store = session.existing_store()?.ok_or_else(|| nothing_to_repeat(target, options))?;
+    store.harvest_again_watched(target, options, &session.log, watch)
+}
+
+fn summarize(harvested: &Harvested, session: &Session) {
     let mut summary =
         format!("harvested {} ({}) into {}", counted(harvested.records, "record"), harvested.prefix, harvested.source);
     if harvested.deleted > 0 {
         summary += &format!(", and deleted {}", counted(harvested.deleted, "record"));
     }
     session.summarize(printable(&summary));
-    Ok(())
 }
 
 /// A bar on a terminal, and elsewhere a line now and then: a harvest can take hours, and often runs from cron.

@@ -40,6 +40,12 @@ impl Datestamp {
         if self.is_day { self.first + DAY - 1 } else { self.first }
     }
 
+    /// `None` if that is before 1970, which not every server can take.
+    #[cfg(feature = "http")]
+    pub(crate) fn earlier_by(self, time: std::time::Duration) -> Option<Self> {
+        self.first.checked_sub_unsigned(time.as_secs()).filter(|first| *first >= 0).map(Self::second)
+    }
+
     /// The day that it is in.
     pub(crate) fn day(self) -> Self {
         Self { first: self.first - self.first.rem_euclid(DAY), is_day: true }

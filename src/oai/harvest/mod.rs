@@ -2,17 +2,22 @@
 //!
 //! It reaches the store only through its backend, so it fills a remote store as it does the embedded one.
 
+mod again;
 mod formats;
 mod list;
 mod note;
 mod page;
 mod reconcile;
+mod recover;
 mod repository;
 mod run;
+mod salvage;
 mod source;
 
 use std::time::Duration;
 
+#[cfg(feature = "cli")]
+pub(crate) use again::nothing_to_repeat;
 use repository::Repository;
 
 use super::Datestamp;
@@ -34,6 +39,8 @@ pub struct HarvestOptions {
     pub from: Option<String>,
     /// Only what changed at or before this day or second.
     pub until: Option<String>,
+    /// How long before the last run a later one asks from, for changes that are indexed late. `None` is two days.
+    pub overlap: Option<Duration>,
     /// Fetch every record, and remove those that the repository no longer has.
     pub full: bool,
     /// Start again, instead of resuming an interrupted harvest.
@@ -44,15 +51,16 @@ pub struct HarvestOptions {
     pub retry_wait: Duration,
     /// How long the server may stay silent.
     pub timeout: Duration,
-    /// How pages are read. In strict mode, the harvest stops before the first page that has a warning.
+    /// How pages are read. In strict mode, the harvest stops before the first page that has a warning. With
+    /// `keep_going`, a record that always fails is skipped, and logged as an error.
     pub read: ReadOptions,
 }
 
 impl Default for HarvestOptions {
     fn default() -> Self {
-        let (source, set, prefix, from, until, full, restart, read) = Default::default();
+        let (source, set, prefix, from, until, overlap, full, restart, read) = Default::default();
         let (retry_wait, timeout) = (Duration::from_secs(1), Duration::from_secs(120));
-        Self { source, set, prefix, from, until, full, restart, retries: 5, retry_wait, timeout, read }
+        Self { source, set, prefix, from, until, overlap, full, restart, retries: 5, retry_wait, timeout, read }
     }
 }
 

@@ -1,7 +1,10 @@
-//! What a harvest keeps with its source for the next one. Stores hold this for good: `docs/reference/oai-pmh.md` describes it.
+//! What a harvest keeps with its source for the next one. Stores hold this for good: `docs/internals/harvest-note.md` describes it.
+
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+use super::again::Remembered;
 use crate::model::{Error, ErrorKind, Result};
 
 const VERSION: u64 = 1;
@@ -31,6 +34,9 @@ pub(super) struct List {
     #[serde(rename = "doubt")]
     pub anomaly: Option<String>,
     pub unfinished: Option<Run>,
+    /// The identifiers of records that could not be read.
+    pub skipped: BTreeSet<String>,
+    pub options: Remembered,
 }
 
 /// A run, as far as it has come.
@@ -45,7 +51,7 @@ pub(super) struct Run {
     pub began: Option<String>,
     /// What asks for the next page.
     pub token: Option<String>,
-    /// Headers so far, and the latest `completeListSize`.
+    /// Distinct identifiers so far, and the largest `completeListSize`.
     pub received: u64,
     pub promised: Option<u64>,
     /// The last page is stored, and only the checks that follow it are left.
@@ -71,8 +77,10 @@ impl Note {
     }
 
     pub(super) fn put(&mut self, list: &List) {
-        self.lists.retain(|other| !other.is_same(list));
-        self.lists.push(list.clone());
+        match self.lists.iter_mut().find(|other| other.is_same(list)) {
+            Some(known) => known.clone_from(list),
+            None => self.lists.push(list.clone()),
+        }
     }
 
     /// Whether everything in the source ought to be on `list`.
@@ -85,5 +93,22 @@ impl Note {
 impl List {
     fn is_same(&self, other: &Self) -> bool {
         (&self.url, &self.set) == (&other.url, &other.set)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_note_of_the_first_release_is_read_whole() {
+        let text = r#"{"harvest":1,"mixed":false,"lists":[{"url":"https://example.org/oai","set":"theses",
+            "prefix":"qdc","chosen":true,"since":"2024-01-31T12:00:00Z","doubt":"short by 2","unfinished":{"from":null,
+            "until":null,"full":true,"began":"2024-02-29T12:00:00Z","token":"qdc/200","received":200,"promised":1450,
+            "listed":false}}]}"#;
+        let written = Note::parse(Some(text), true).unwrap().text().unwrap();
+        let [before, mut after] = [text, &written].map(|it| serde_json::from_str::<serde_json::Value>(it).unwrap());
+        after["lists"][0].as_object_mut().unwrap().retain(|key, _| key != "skipped" && key != "options");
+        assert_eq!(before, after);
     }
 }

@@ -3,11 +3,15 @@
 //! It is read twice. The first reading stores and logs nothing: it shows whether the page is whole, and what is on
 //! it, before the writers' lock is taken and while the page can still be asked for again.
 
+use std::collections::VecDeque;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::num::NonZeroU64;
+
 use oxrdf::{NamedNode, NamedNodeRef, NamedOrBlankNodeRef, QuadRef};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::model::{Description, Error, ErrorKind, Log, Result};
+use crate::model::{Description, Error, ErrorKind, Log, Result, Value};
 use crate::read::dcxml::{self, Envelope};
 use crate::read::repair::excerpt;
 use crate::read::{Input, ReadOptions, RecordBuilder, Sink, inspect_values};
@@ -27,8 +31,11 @@ pub(super) struct Header {
     pub is_deleted: bool,
     /// The page has Dublin Core for it.
     pub has_record: bool,
+    /// Stands for what its record says, in the formats that are read record by record.
+    pub digest: Option<NonZeroU64>,
 }
 
+#[derive(Default)]
 pub(super) struct Page {
     /// `None` where the server refused with a status alone.
     input: Option<Input>,
@@ -37,13 +44,24 @@ pub(super) struct Page {
     /// It describes resources that none of its headers names.
     pub has_strangers: bool,
     pub refusal: Option<Refusal>,
+    /// The identifiers of the records that were cut out of it, each with its fault.
+    pub malformed: Vec<(String, Error)>,
 }
 
 /// An answer that says no, and that would say so again.
 pub(super) struct Refusal {
-    /// The protocol's code, or nothing for an HTTP status.
-    pub code: String,
+    pub cause: Cause,
     pub error: Error,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    /// An error of the protocol, or the answer to another verb.
+    Protocol,
+    /// An HTTP status that blames the request.
+    Status(u16),
+    /// The server failed at this request every time: with status 500, or with something that cannot be read.
+    Broken,
 }
 
 impl Page {
@@ -57,14 +75,18 @@ impl Page {
                 let name = builder.named(&identifier, None);
                 let [is_deleted, has_record] =
                     [&contents.deleted, &contents.described].map(|keys| keys.contains(&key(name.as_str())));
-                Header { identifier, name, is_deleted, has_record }
+                let digest = contents.digests.get_mut(&key(name.as_str())).and_then(VecDeque::pop_front).flatten();
+                Header { identifier, name, is_deleted, has_record, digest }
             };
             let headers: Vec<_> = std::mem::take(&mut envelope.identifiers).into_iter().map(header).collect();
             let refusal = envelope.failure().map(|failure| {
                 let (code, reason) = (failure.code.clone(), excerpt(&failure.message));
                 let colon = if reason.is_empty() { "" } else { ": " };
                 let message = format!("the repository answers {}{colon}{reason}", excerpt(&code));
-                Refusal { code, error: Error::new(ErrorKind::Remote, message).in_file(&reading.origin.name) }
+                Refusal {
+                    cause: Cause::Protocol,
+                    error: Error::new(ErrorKind::Remote, message).in_file(&reading.origin.name),
+                }
             });
             Ok(Some((envelope, headers, refusal)))
         })?;
@@ -72,13 +94,17 @@ impl Page {
             for header in &headers {
                 contents.described.remove(&key(header.name.as_str()));
             }
-            Self { input: Some(input), envelope, headers, has_strangers: !contents.described.is_empty(), refusal }
+            let has_strangers = !contents.described.is_empty();
+            Self { input: Some(input), envelope, headers, has_strangers, refusal, malformed: Vec::new() }
         }))
     }
 
-    pub(super) fn refused(error: Error) -> Self {
-        let refusal = Some(Refusal { code: String::new(), error });
-        Self { input: None, envelope: Envelope::default(), headers: Vec::new(), has_strangers: false, refusal }
+    pub(super) fn refused(cause: Cause, error: Error) -> Self {
+        Self { refusal: Some(Refusal { cause, error }), ..Self::default() }
+    }
+
+    pub(super) fn cause(&self) -> Option<&Cause> {
+        self.refusal.as_ref().map(|refusal| &refusal.cause)
     }
 
     /// The page, unless it is a refusal.
@@ -117,11 +143,29 @@ impl Page {
 struct Contents {
     described: FxHashSet<Key>,
     deleted: FxHashSet<Key>,
+    /// One for each record of that name, in order.
+    digests: FxHashMap<Key, VecDeque<Option<NonZeroU64>>>,
+}
+
+fn digest(description: &Description, hasher: &mut DefaultHasher) {
+    for statement in &description.statements {
+        statement.property.hash(hasher);
+        match &statement.value {
+            Value::Literal(literal) => literal.hash(hasher),
+            Value::Iri(iri) => iri.hash(hasher),
+            Value::Node(node) => digest(node, hasher),
+        }
+    }
 }
 
 impl Sink for Contents {
     fn record(&mut self, record: Description) -> Result<()> {
-        self.described.extend(record.iri().map(key));
+        if let Some(key) = record.iri().map(key) {
+            let mut hasher = DefaultHasher::new();
+            digest(&record, &mut hasher);
+            self.described.insert(key);
+            self.digests.entry(key).or_default().push_back(NonZeroU64::new(hasher.finish()));
+        }
         Ok(())
     }
 

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::formats::OAI_DC;
 use super::list::{Pages, Scope};
 use super::note::List;
-use super::page::{Header, key};
+use super::page::{Cause, Header, key};
 use super::run::Harvest;
 use crate::model::{Diagnostic, Error, ErrorKind, Remedy, Result, remedy};
 
@@ -28,14 +28,10 @@ impl Harvest<'_> {
             }
             Err(error) => return Err(error),
         };
-        let (deleted, live): (Vec<_>, Vec<_>) = lacking.into_iter().partition(|header| header.is_deleted);
-        if !deleted.is_empty() {
-            let list = List { unfinished: Some(self.run.clone()), ..self.list.clone() };
-            self.source
-                .commit(&list, |sink| deleted.iter().try_for_each(|header| sink.deleted(header.name.as_ref())))?;
-        }
+        let mut live = self.apply_deletions(lacking)?;
+        live.retain(|header| !self.list.skipped.contains(&header.identifier));
         if live.len() <= SINGLY {
-            return live.iter().try_for_each(|header| self.fetch_one(header));
+            return live.iter().try_for_each(|header| self.fetch_listed(header));
         }
         let mut wanted: FxHashSet<_> = live.iter().map(|header| key(header.name.as_str())).collect();
         let mut pages = Pages::new("ListRecords", self.simple_scope());
@@ -47,11 +43,27 @@ impl Harvest<'_> {
             }
         }
         let mut left = live.iter().filter(|header| wanted.contains(&key(header.name.as_str())));
-        left.try_for_each(|header| self.fetch_one(header))
+        left.try_for_each(|header| self.fetch_listed(header))
     }
 
-    fn simple_scope(&self) -> Scope {
+    /// Removes the records whose headers are deleted, and gives back the other headers.
+    pub(super) fn apply_deletions(&mut self, headers: Vec<Header>) -> Result<Vec<Header>> {
+        let (deleted, live): (Vec<_>, Vec<_>) = headers.into_iter().partition(|header| header.is_deleted);
+        if !deleted.is_empty() {
+            let list = List { unfinished: Some(self.run.clone()), ..self.list.clone() };
+            self.source
+                .commit(&list, |sink| deleted.iter().try_for_each(|header| sink.deleted(header.name.as_ref())))?;
+        }
+        Ok(live)
+    }
+
+    pub(super) fn simple_scope(&self) -> Scope {
         Scope { prefix: OAI_DC.into(), ..self.scope.clone() }
+    }
+
+    /// All that the source should hold. What lacks a format that the user asked for does not belong in it.
+    pub(super) fn widest_scope(&self) -> Scope {
+        if self.list.chosen { self.simple_scope() } else { self.scope.clone() }
     }
 
     fn find_lacking(&self, is_resumed: bool) -> Result<Vec<Header>> {
@@ -82,33 +94,48 @@ impl Harvest<'_> {
         while !pages.is_done {
             pages.next(&self.repository, self.context.log)?.accepted()?.headers.into_iter().for_each(&mut each);
         }
-        match pages.shortfall() {
-            0 => Ok(()),
-            short => Err(Error::new(ErrorKind::Remote, format!("the list of identifiers is short by {short}"))),
+        let fault = match (pages.shortfall(), pages.tail.filter(|tail| tail.may_hide_records)) {
+            (0, None) => return Ok(()),
+            (0, Some(tail)) => format!("the list of identifiers broke off: {}", tail.cause),
+            (short, _) => format!("the list of identifiers is short by {short}"),
+        };
+        Err(Error::new(ErrorKind::Remote, fault))
+    }
+
+    fn fetch_listed(&mut self, header: &Header) -> Result<()> {
+        match self.fetch_one(&header.identifier)? {
+            None => Ok(()),
+            Some(error) if self.options.read.keep_going => self.skip(&header.identifier, &error, true),
+            Some(error) => Err(error.with_more_help(remedy!(option("keep-going"), " gets past such records"))),
         }
     }
 
-    /// Tries the richer format first, as the record may just have changed since its list was fetched.
-    fn fetch_one(&mut self, header: &Header) -> Result<()> {
-        for prefix in [&self.list.prefix.clone(), OAI_DC] {
-            let arguments = [("identifier", header.identifier.as_str()), ("metadataPrefix", prefix)];
-            let page = match self.repository.ask("GetRecord", &arguments) {
-                Err(error) if is_the_servers(&error) && prefix != OAI_DC => continue,
-                page => page?,
-            };
-            if page.headers.iter().any(|header| header.has_record || header.is_deleted) {
+    /// Stores one record, or gives the fault that it has. It tries the richer format first, as the record may just
+    /// have changed since its list was fetched.
+    pub(super) fn fetch_one(&mut self, identifier: &str) -> Result<Option<Error>> {
+        let (mut fault, prefix) = (None, self.list.prefix.clone());
+        for prefix in [prefix.as_str()].into_iter().chain(self.is_richer().then_some(OAI_DC)) {
+            let page =
+                self.repository.answer("GetRecord", &[("identifier", identifier), ("metadataPrefix", prefix)])?;
+            if let Some(header) = page.headers.iter().find(|header| header.has_record || header.is_deleted) {
                 self.store_page(&page, None)?;
-                if prefix == OAI_DC {
+                if prefix != self.list.prefix {
                     self.note_simple(header);
                 }
-                return Ok(());
+                return Ok(None);
             }
+            // A record that a list gave malformed is there, whatever GetRecord makes of it, until it is unknown.
+            let is_there = self.list.skipped.contains(identifier) && !page.has_error("idDoesNotExist");
+            let is_faulty = is_there || page.cause() == Some(&Cause::Broken) || page.has_error("badVerb");
+            fault = page.accepted().err().filter(|_| is_faulty);
         }
-        self.context.log.report("harvest-withheld", "", || {
-            Diagnostic::warning(format!("the repository lists {}, but gives no Dublin Core for it", header.identifier))
-                .in_record(Some(header.name.as_str()))
-        });
-        Ok(())
+        if fault.is_none() {
+            self.context.log.report("harvest-withheld", "", || {
+                Diagnostic::warning(format!("the repository lists {identifier}, but gives no Dublin Core for it"))
+                    .in_record(Some(identifier))
+            });
+        }
+        Ok(fault)
     }
 
     fn note_simple(&self, header: &Header) {
@@ -138,10 +165,10 @@ impl Harvest<'_> {
                 remedy!("harvest each list into a ", option("source"), " of its own"),
             );
         }
-        // Gone from the format that the user asked for is gone.
-        let scope = if self.list.chosen { self.simple_scope() } else { self.scope.clone() };
-        let mut listed = FxHashSet::default();
-        let outcome = self.each_header(Pages::new("ListIdentifiers", scope), |header| {
+        let (mut pages, mut listed) = (Pages::new("ListIdentifiers", self.widest_scope()), FxHashSet::default());
+        // Both lists come from one index, so the second must make good what the first promised and did not give.
+        pages.promised = self.run.promised.filter(|promised| *promised > self.run.received);
+        let outcome = self.each_header(pages, |header| {
             listed.extend((!header.is_deleted).then(|| key(header.name.as_str())));
         });
         let help = remedy!("to remove them all the same, drop the source and harvest it again");

@@ -10,11 +10,13 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use ureq::Agent;
 use ureq::http::header;
 
-use super::page::Page;
+use super::page::{Cause, Page};
+use super::salvage::salvage;
 use super::{Event, HarvestOptions};
 use crate::http::{Address, Failure, Retry};
 use crate::model::{Diagnostic, Error, ErrorKind, Result, limits, remedy};
 use crate::read::Input;
+use crate::read::dcxml::Envelope;
 use crate::read::repair::excerpt;
 use crate::view::Context;
 
@@ -75,8 +77,14 @@ impl<'h> Repository<'h> {
         &self.iri
     }
 
-    /// The answer, which may be a refusal.
-    pub(super) fn ask(&self, verb: &str, arguments: &[(&str, impl AsRef<str>)]) -> Result<Page> {
+    /// What a verb with no arguments gives. A refusal is an empty answer, as a harvest can do without these.
+    pub(super) fn about(&self, verb: &str) -> Result<Envelope> {
+        let page = self.answer(verb, &[] as &[(&str, &str)])?;
+        Ok(if page.cause() == Some(&Cause::Broken) { page.accepted()? } else { page }.envelope)
+    }
+
+    /// The answer, which may be a refusal. An error means that the repository should be asked nothing more.
+    pub(super) fn answer(&self, verb: &str, arguments: &[(&str, impl AsRef<str>)]) -> Result<Page> {
         let base = &self.address.url;
         let mut url = format!("{base}{}verb={verb}", if base.contains('?') { '&' } else { '?' });
         for (name, value) in arguments {
@@ -88,19 +96,27 @@ impl<'h> Repository<'h> {
             });
             (self.watch)(Event::Waiting(error, wait));
         };
-        let mut tries = 0;
-        Retry { retries: self.options.retries, wait: self.options.retry_wait }.run(waiting, || {
-            tries += 1;
-            match self.attempt(verb, &url) {
+        let (mut tries, mut is_broken) = (0, false);
+        let outcome = Retry { retries: self.options.retries, wait: self.options.retry_wait }.run(waiting, || {
+            (tries, is_broken) = (tries + 1, false);
+            // One more try shows that the fault was not in the transfer.
+            let salvages = self.options.read.keep_going && tries > self.options.retries.min(1);
+            match self.attempt(verb, &url, salvages, &mut is_broken) {
                 Err(Failure::Passing(error, None)) if verb == "Identify" && tries > FIRST_RETRIES => Err(error.into()),
                 outcome => outcome,
             }
-        })
+        });
+        match outcome {
+            Err(error) if is_broken => Ok(Page::refused(Cause::Broken, error)),
+            outcome => outcome,
+        }
     }
 
-    fn attempt(&self, verb: &str, url: &str) -> Result<Page, Failure> {
+    /// `is_broken` is set if the server is there and willing, so that a failure lies with this request.
+    fn attempt(&self, verb: &str, url: &str, salvages: bool, is_broken: &mut bool) -> Result<Page, Failure> {
         let remote = |message: String| Error::new(ErrorKind::Remote, message).in_file(url);
-        let mut request = self.agent.get(url).header(header::ACCEPT_ENCODING, "gzip");
+        // OAI-PMH 2.0, 3.1.3: the header must list identity.
+        let mut request = self.agent.get(url).header(header::ACCEPT_ENCODING, "gzip, identity");
         if let Some(credentials) = self.address.basic_authorization() {
             request = request.header(header::AUTHORIZATION, credentials);
         }
@@ -109,6 +125,7 @@ impl<'h> Repository<'h> {
         let status = response.status();
         let refused = || remote(format!("the server answers {status}"));
         if !status.is_success() {
+            *is_broken = status == 500 && !response.headers().contains_key(header::RETRY_AFTER);
             match Failure::status(&response, refused()) {
                 Failure::Lasting(_) if status.is_client_error() => {}
                 failure => return Err(failure),
@@ -119,16 +136,37 @@ impl<'h> Repository<'h> {
         let body = bounded(response.body_mut().as_reader(), url, |cause| Failure::transport(url, cause.into()))?;
         let body = unpacked(body, url)?;
         let title = title(&body);
-        let input = Input::body(url, self.iri.clone(), media_type.as_deref(), body);
-        match Page::contents(input, &self.options.read, self.context) {
+        let read = |body| {
+            let input = Input::body(url, self.iri.clone(), media_type.as_deref(), body);
+            Page::contents(input, &self.options.read, self.context)
+        };
+        let copy = salvages.then(|| body.clone());
+        let page = read(body).or_else(|error| {
+            let salvaged = copy.and_then(|body| salvage(&body, |record| read(record).err()));
+            let Some((body, malformed)) = salvaged else { return Err(error) };
+            let Ok(Some(mut page)) = read(body) else { return Err(error) };
+            let named = |(position, error): (usize, _)| Some((page.headers.get(position)?.identifier.clone(), error));
+            page.malformed = malformed.into_iter().map(named).collect::<Option<_>>().ok_or(error)?;
+            Ok(Some(page))
+        });
+        // The guidelines for harvesters, section 2: 403 means that no more is to be asked.
+        let is_forbidden = matches!(status.as_u16(), 401 | 403) && !matches!(verb, "Identify" | "ListMetadataFormats");
+        *is_broken = !is_forbidden;
+        match page {
             // Some servers give the protocol's errors a status too, even noRecordsMatch.
             Ok(Some(page)) if !page.envelope.errors.is_empty() => Ok(page),
-            _ if !status.is_success() => Ok(Page::refused(refused())),
+            _ if is_forbidden => {
+                let said = title.map(|title| format!(", \"{title}\"")).unwrap_or_default();
+                let help = "ask the repository's manager for access; a password goes in the address, as user:password@";
+                Err(remote(format!("the server answers {status}{said}")).with_help(help).into())
+            }
+            _ if !status.is_success() => Ok(Page::refused(Cause::Status(status.as_u16()), refused())),
             Ok(Some(page)) if page.envelope.verb.as_deref() == Some(verb) => Ok(page),
             // Some give the same list whatever they are asked.
-            Ok(Some(page)) if page.envelope.verb.is_some() => {
-                Ok(Page::refused(remote(format!("the repository gives another answer than that to {verb}"))))
-            }
+            Ok(Some(page)) if page.envelope.verb.is_some() => Ok(Page::refused(
+                Cause::Protocol,
+                remote(format!("the repository gives another answer than that to {verb}")),
+            )),
             Ok(Some(_)) => Err(Failure::Passing(remote(format!("the response has no <{verb}> and no error")), None)),
             Ok(None) => {
                 let what = title.map_or("something else".into(), |title| format!("the web page \"{title}\""));
@@ -137,7 +175,10 @@ impl<'h> Repository<'h> {
             }
             // Where no length is declared, only the XML shows that the connection was dropped.
             Err(error) if error.kind() == ErrorKind::Syntax => Err(Failure::Passing(error, None)),
-            Err(error) => Err(error.into()),
+            Err(error) => {
+                *is_broken = error.kind() == ErrorKind::Limit;
+                Err(error.into())
+            }
         }
     }
 }

@@ -1,11 +1,14 @@
 //! One run: decide what to ask for, store the list, and settle the date that the next run starts from.
 
+use std::time::Duration;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::again::Remembered;
 use super::formats::{self, OAI_DC};
 use super::list::{Pages, Scope};
 use super::note::{List, Run};
-use super::page::{Key, Page, key};
+use super::page::{Cause, Key, Page, key};
 use super::repository::Repository;
 use super::source::Source;
 use super::{Datestamp, Event, HarvestOptions, Harvested};
@@ -14,7 +17,8 @@ use crate::model::{Diagnostic, Error, ErrorKind, Result};
 use crate::model::{remedy, source_iri, source_name};
 use crate::view::Context;
 
-const NO_ARGUMENTS: &[(&str, &str)] = &[];
+/// For changes that reach a repository's index after their datestamp, as DSpace's do with its nightly import.
+const OVERLAP: Duration = Duration::from_secs(2 * 86_400);
 
 pub(super) struct Harvest<'h> {
     pub repository: Repository<'h>,
@@ -28,6 +32,10 @@ pub(super) struct Harvest<'h> {
     pub seen: FxHashMap<Key, bool>,
     /// Why this run may have missed records.
     pub anomaly: Option<String>,
+    /// Why each record was skipped, and whether it has been asked for by itself.
+    pub failures: FxHashMap<String, (String, bool)>,
+    /// The list failed, and its records came by another way.
+    pub has_recovered: bool,
     is_resumed: bool,
 }
 
@@ -44,7 +52,7 @@ impl<'h> Harvest<'h> {
             None => repository.iri().clone(),
         };
         let source = Source::open(store, iri, options.read.strict, context)?;
-        let identity = repository.ask("Identify", NO_ARGUMENTS)?.envelope.identity.unwrap_or_default();
+        let identity = repository.about("Identify")?.identity.unwrap_or_default();
 
         let new = List { url: repository.iri().as_str().to_owned(), set: options.set.clone(), ..List::default() };
         let known = source.note.find(&new).filter(|list| options.prefix.as_ref().is_none_or(|p| *p == list.prefix));
@@ -52,10 +60,15 @@ impl<'h> Harvest<'h> {
             (Some(known), prefix) => List { chosen: known.chosen && prefix.is_none(), ..known.clone() },
             (None, Some(prefix)) => List { prefix: prefix.clone(), ..new },
             (None, None) => {
-                let offered = repository.ask("ListMetadataFormats", NO_ARGUMENTS)?.envelope.formats;
+                let offered = repository.about("ListMetadataFormats")?.formats;
                 List { prefix: formats::richest(&offered).to_owned(), chosen: true, ..new }
             }
         };
+        // The records that are stored have no sets yet.
+        if options.read.with_sets && !list.options.with_sets {
+            (list.since, list.unfinished) = (None, None);
+        }
+        list.options = Remembered::of(options);
         let asked =
             Run { from: options.from.clone(), until: options.until.clone(), full: options.full, ..Run::default() };
         let is_same = |run: &Run| (&run.from, &run.until) == (&asked.from, &asked.until) && (run.full || !asked.full);
@@ -64,6 +77,7 @@ impl<'h> Harvest<'h> {
 
         let is_incremental = !run.full && from.is_none() && until.is_none();
         let since = list.since.as_deref().filter(|_| is_incremental).and_then(Datestamp::parse);
+        let since = since.and_then(|since| since.earlier_by(options.overlap.unwrap_or(OVERLAP)));
         let has_seconds = identity.granularity.contains("hh:mm:ss");
         let scope =
             Scope { prefix: list.prefix.clone(), set: list.set.clone(), from: from.or(since), until, has_seconds };
@@ -80,8 +94,21 @@ impl<'h> Harvest<'h> {
         if !has_seconds && [from, until].iter().flatten().any(|date| !date.is_day) {
             note("harvest-days", "the repository takes no seconds, so it is asked for whole days");
         }
-        let seen = FxHashMap::default();
-        Ok(Self { repository, source, options, context, list, run, scope, seen, anomaly: None, is_resumed })
+        let (seen, anomaly, failures, has_recovered) = Default::default();
+        Ok(Self {
+            repository,
+            source,
+            options,
+            context,
+            list,
+            run,
+            scope,
+            seen,
+            anomaly,
+            failures,
+            has_recovered,
+            is_resumed,
+        })
     }
 
     pub(super) fn run(mut self, watch: &dyn Fn(Event<'_>)) -> Result<Harvested> {
@@ -96,9 +123,10 @@ impl<'h> Harvest<'h> {
         } else {
             self.store_list(watch)?;
         }
-        if self.list.chosen && self.list.prefix != OAI_DC {
+        if self.is_richer() && !self.has_recovered {
             self.fetch_the_rest(self.is_resumed)?;
         }
+        self.retry_skipped()?;
         let gone = if self.run.full { self.find_gone()? } else { Vec::new() };
         if self.run.from.is_none() && self.run.until.is_none() {
             self.advance();
@@ -112,26 +140,33 @@ impl<'h> Harvest<'h> {
             pages.resume(token, self.run.received, self.run.promised);
         }
         while !pages.is_done {
-            let page = pages.next(&self.repository, self.context.log)?;
-            if page.has_error("cannotDisseminateFormat") && self.list.chosen && self.list.prefix != OAI_DC {
-                let message = format!("the repository refuses {}, so it is asked for {OAI_DC}", self.list.prefix);
-                self.context.log.report("harvest-format", "", || Diagnostic::note(message));
-                (self.list.prefix, pages.scope.prefix) = (OAI_DC.into(), OAI_DC.into());
-                continue;
-            }
-            let page = self.accept(page)?;
-            if pages.token.is_none() && pages.received == 0 && self.scope.from.is_none() {
+            let mut page = pages.next(&self.repository, self.context.log)?;
+            let is_first = pages.token.is_none() && pages.received == 0;
+            let page = match self.refusal(&mut page)? {
+                None => page,
+                Some(error) if is_first && self.gives_way(&page, &error) => {
+                    (self.list.prefix, pages.scope.prefix) = (OAI_DC.into(), OAI_DC.into());
+                    continue;
+                }
+                // Going round the fault needs to know which records have come, and a list is the quickest way to them.
+                Some(_) if pages.is_resumed && self.can_recover() => {
+                    (pages, self.run.token) = (Pages::new("ListRecords", self.scope.clone()), None);
+                    continue;
+                }
+                Some(error) if is_first && !self.can_recover() && error.kind() != ErrorKind::Syntax => {
+                    return Err(error);
+                }
+                Some(error) => return self.recover(error),
+            };
+            if is_first && self.scope.from.is_none() {
                 self.context.log.report("harvest-empty", "", || Diagnostic::note("the repository has no such records"));
             }
-            if self.run.token.is_none() {
-                let date = page.envelope.response_date.as_deref().and_then(Datestamp::of_response);
-                self.run.began = date.map(|date| date.to_string());
-            }
+            self.date_from(&page);
             self.scope = pages.scope.clone();
             (self.run.token, self.run.listed) = (pages.token.clone(), pages.is_done);
             (self.run.received, self.run.promised) = (pages.received, pages.promised);
             if pages.is_done {
-                self.check_size();
+                self.end_list(&pages);
             }
             self.store_page(&page, None)?;
             if !pages.is_done {
@@ -141,24 +176,70 @@ impl<'h> Harvest<'h> {
         Ok(())
     }
 
-    /// Turns a refusal of the first page into an error that says what to do.
-    fn accept(&self, page: Page) -> Result<Page> {
+    /// Whether the format is our choice, and one that the repository may fail at.
+    pub(super) fn is_richer(&self) -> bool {
+        self.list.chosen && self.list.prefix != OAI_DC
+    }
+
+    /// Whether a format whose first page fails is given up. One that has worked before may only be out of order.
+    fn gives_way(&self, page: &Page, error: &Error) -> bool {
+        let (prefix, is_refused) = (&self.list.prefix, page.has_error("cannotDisseminateFormat"));
+        if !self.is_richer() || !is_refused && self.source.note.find(&self.list).is_some() {
+            return false;
+        }
+        self.context.log.report(if is_refused { "harvest-format" } else { "harvest-format-failed" }, "", || {
+            if is_refused {
+                return Diagnostic::note(format!("the repository refuses {prefix}, so it is asked for {OAI_DC}"));
+            }
+            Diagnostic::warning(format!("the list in {prefix} failed, as {}; {OAI_DC} is asked for", error.message()))
+                .with_help(remedy!(option("prefix", "{prefix}"), " tries that format again"))
+        });
+        true
+    }
+
+    /// Takes the refusal out of a page, as an error that says what to do.
+    fn refusal(&self, page: &mut Page) -> Result<Option<Error>> {
         if page.has_error("noSetHierarchy") {
             let error = Error::new(ErrorKind::Remote, "the repository has no sets")
                 .with_help(remedy!("leave out ", option("set")));
             return Err(error.in_file(&self.list.url));
         }
-        let Some(refusal) = page.refusal else { return Ok(page) };
-        Err(match refusal.code.as_str() {
-            "cannotDisseminateFormat" => {
-                let offered = self.repository.ask("ListMetadataFormats", NO_ARGUMENTS)?.envelope.formats;
+        let Some(refusal) = page.refusal.take() else { return Ok(None) };
+        Ok(Some(match refusal.cause {
+            _ if self.run.token.is_some() || self.is_richer() => refusal.error,
+            _ if page.has_error("cannotDisseminateFormat") => {
+                let offered = self.repository.about("ListMetadataFormats")?.formats;
                 let prefixes: Vec<_> = offered.iter().take(40).map(|format| format.prefix.as_str()).collect();
                 let prefixes = prefixes.join(", ");
                 refusal.error.with_help(remedy!("pass ", option("prefix"), " one of those that it offers: {prefixes}"))
             }
-            "" => refusal.error.with_help("check the address, and any password, which goes in it as user:password@"),
+            Cause::Status(_) => refusal.error.with_help("check the address"),
             _ => refusal.error,
-        })
+        }))
+    }
+
+    /// The run counts from its first response.
+    pub(super) fn date_from(&mut self, page: &Page) {
+        if self.run.began.is_none() {
+            let date = page.envelope.response_date.as_deref().and_then(Datestamp::of_response);
+            self.run.began = date.map(|date| date.to_string());
+        }
+    }
+
+    /// Warns of a list that has not ended as it should.
+    pub(super) fn end_list(&mut self, pages: &Pages) {
+        (self.run.received, self.run.promised) = (pages.received, pages.promised.max(self.run.promised));
+        self.check_size();
+        let Some(tail) = &pages.tail else { return };
+        let message = format!(
+            "the list has all the {} records that it promised, and was ended there, as {}",
+            pages.received, tail.cause
+        );
+        if tail.may_hide_records {
+            self.report_anomaly("harvest-tail", "tail".into(), message);
+        } else {
+            self.context.log.report("harvest-tail", "", || Diagnostic::warning(message).at(&self.list.url, None));
+        }
     }
 
     /// Commits a page, or those of its records that are in `only`, with the state of the run.
@@ -171,11 +252,13 @@ impl<'h> Harvest<'h> {
                     .with_help(remedy!("in ", option("prefix", "oai_dc"), ", every record is"))
             });
         }
+        let given = || page.headers.iter().filter(|header| header.has_record || header.is_deleted);
+        given().for_each(|header| _ = self.list.skipped.remove(&header.identifier));
+        self.skip_malformed(page)?;
         let list = List { unfinished: Some(self.run.clone()), ..self.list.clone() };
         let (options, context) = (&self.options.read, self.context);
         self.source.commit(&list, |sink| page.read(only, options, context, sink))?;
-        let given = page.headers.iter().filter(|header| header.has_record || header.is_deleted);
-        self.seen.extend(given.map(|header| (key(header.name.as_str()), header.is_deleted)));
+        self.seen.extend(given().map(|header| (key(header.name.as_str()), header.is_deleted)));
         Ok(())
     }
 

@@ -59,7 +59,7 @@ fn a_repository_of_days_is_asked_for_days_whatever_it_claims() {
         mock.repository().put(2, "Title 2");
         mock.misbehave(move |_, xml| Reply::xml(xml.replace("YYYY-MM-DD<", claim)));
         harvest(&scratch, &mock.url, &["--strict"]).exits(0);
-        assert_eq!(mock.asked("ListRecords").last().unwrap().get("from"), "2020-02-02");
+        assert_eq!(mock.asked("ListRecords").last().unwrap().get("from"), "2020-01-31");
         assert_eq!(titles(&scratch), numbered(1..=2));
     }
 }

@@ -43,7 +43,7 @@ fn many_such_records_come_from_the_list_and_do_not_overwrite_the_richer_ones() {
 #[test]
 fn they_are_found_after_an_interruption_too() {
     let (scratch, mock) = (Scratch::new(), qualified(5, |number| number > 1));
-    mock.spoil(2, 1, |_| Reply::new(500, "", ""));
+    mock.spoil(2, 1, |_| Reply::new(503, "", ""));
     harvest(&scratch, &mock.url, &["--retries", "0"]).exits(2);
     harvest(&scratch, &mock.url, &[]).exits(0).says("harvested 3 records");
     assert_eq!((titles(&scratch), values(&scratch, "issued").len()), (numbered(1..=5), 4));

@@ -48,7 +48,10 @@ fn an_expired_token_starts_the_list_again_but_not_for_ever() {
     assert_eq!((offsets(&mock), titles(&scratch)), (vec![0, 2, 4, 0, 2, 4], numbered(1..=5)));
 
     mock.spoil(2, usize::MAX, |_| Reply::error("badResumptionToken"));
-    harvest(&scratch, &mock.url, &["--full"]).exits(2).says("badResumptionToken").says("expire too soon");
+    harvest(&scratch, &mock.url, &["--full"])
+        .exits(2)
+        .says("badResumptionToken")
+        .says("refuses the tokens that it has just given");
     assert_eq!(offsets(&mock), [0, 2, 0, 2, 0, 2]);
 }
 

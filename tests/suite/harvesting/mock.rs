@@ -95,6 +95,11 @@ impl Request {
         (self.get("verb") == "ListRecords").then(|| self.list().0)
     }
 
+    /// The format that it asks for, by name or by token.
+    pub fn prefix(&self) -> &str {
+        self.list().1[0]
+    }
+
     /// The offset, prefix, set, from and until. Tokens have characters that must be escaped in a URL.
     fn list(&self) -> (usize, [&str; 4]) {
         match self.get("resumptionToken").split(['+', '#']).collect::<Vec<_>>()[..] {
@@ -256,8 +261,10 @@ impl Item {
     /// In any format but `oai_dc`, it has a `dcterms:issued` besides its title.
     fn xml(&self, number: usize, verb: &str, prefix: &str) -> String {
         let (status, datestamp) = (if self.title.is_some() { "" } else { " status='deleted'" }, self.datestamp);
+        let set = self.set;
         let header = format!(
-            "<header{status}><identifier>oai:test:{number}</identifier><datestamp>{datestamp}</datestamp></header>"
+            "<header{status}><identifier>oai:test:{number}</identifier><datestamp>{datestamp}</datestamp>\
+             <setSpec>{set}</setSpec></header>"
         );
         let more = if prefix == "oai_dc" { "" } else { "<issued xmlns='http://purl.org/dc/terms/'>1999</issued>" };
         match &self.title {

@@ -1,9 +1,12 @@
 //! `dcstore harvest`, against repositories on loopback.
 
+mod again;
 mod changes;
 mod formats;
+mod gaps;
 mod lists;
 pub mod mock;
+mod recovery;
 mod transport;
 
 use std::process::Command;
@@ -49,10 +52,10 @@ fn offsets(mock: &mock::Mock) -> Vec<usize> {
     mock.asked("ListRecords").iter().filter_map(mock::Request::offset).collect()
 }
 
-/// Harvests, and gives the date that the records were asked from.
+/// Harvests with no overlap, and gives the date that the records were asked from.
 #[track_caller]
 fn asks_from(scratch: &Scratch, mock: &mock::Mock, flags: &[&str]) -> String {
     mock.repository().requests.clear();
-    harvest(scratch, &mock.url, flags).exits(0);
+    harvest(scratch, &mock.url, &[flags, &["--overlap", "0"]].concat()).exits(0);
     mock.asked("ListRecords")[0].get("from").to_owned()
 }
