@@ -1,4 +1,4 @@
-//! The bookkeeping on the engine: which graphs are ours, and what each holds. `docs/scale.md` gives the format.
+//! The bookkeeping on the engine: which graphs are ours, and what each holds. See `docs/internals/engine-format.md`.
 //!
 //! An entry is one statement, and is never edited: a newer one for its source overrides it. So a change takes effect
 //! by one insertion, which may be sent twice, and writers of different sources never touch the same statement.
@@ -19,6 +19,7 @@ use crate::reason::{Reasoner, View, ViewOptions};
 use crate::vocab::{Setting, Vocabulary};
 
 const FORMAT: &str = "1";
+pub(super) const WRITER: &str = env!("CARGO_PKG_VERSION");
 pub(super) const CATALOGUE: &str = "urn:x-dcstore:catalogue";
 /// Every other graph of ours that is not a source has a name that starts so.
 pub(super) const GRAPHS: &str = "urn:x-dcstore:graph:";
@@ -42,6 +43,9 @@ pub(super) struct Entry {
     pub simple: String,
     /// Digests of the rules that the inferred and the simple graph were written by.
     pub rules: [String; 2],
+    /// The version of dcstore that wrote those two graphs. The first release did not say.
+    #[serde(default)]
+    pub writer: String,
     /// No fewer than it has.
     pub statements: u64,
     pub note: Option<String>,
@@ -232,6 +236,7 @@ impl Manifest {
 
     /// A reasoner that knows the schema statements of every source.
     pub(super) fn reasoner(&self, vocabulary: &Vocabulary, options: &ViewOptions) -> Result<Reasoner> {
+        vocabulary.refuse_on_engine()?;
         let mut reasoner = Reasoner::new(vocabulary, options)?;
         for [child, link, parent] in self.entries.values().flat_map(|entry| &entry.dependencies.links) {
             reasoner.learn(child, link, parent);

@@ -34,7 +34,7 @@ use crate::reason::{Reasoner, ViewOptions};
 use crate::sparql::{Answers, QueryOptions, Updated};
 use crate::view::Context;
 use crate::view::Emitter;
-use crate::vocab::Setting;
+use crate::vocab::{Setting, Vocabulary};
 
 pub(crate) struct Remote(Engine);
 
@@ -51,6 +51,10 @@ impl Backend for Remote {
 
     fn set_module(&self, name: &str, setting: Option<Setting>) -> Result<()> {
         Change::run(&self.0, &Log::new(), |change| {
+            let mut settings = change.manifest.settings.clone();
+            settings.retain(|(other, _)| other != name);
+            settings.extend(setting.clone().map(|setting| (name.to_owned(), setting)));
+            Vocabulary::with_settings(&settings)?.refuse_on_engine()?;
             if !change.manifest.exists {
                 Manifest::create(&self.0)?;
             }

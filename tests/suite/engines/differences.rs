@@ -15,9 +15,18 @@ fn differences_are_told_on(server: &Server) {
     assert_eq!(loaded.stderr.matches("warning").count(), 1, "{}", loaded.stderr);
     user.ok(&["export"]).says("keeps no order");
     user.run(&["query", "--named", "records-by-decade"]).exits(2).says("ds:year runs only on the embedded store");
-    user.run(&["query", "--view", "simple", "--map", "dc:date=dc:coverage", "ASK { ?s ?p ?o }"]).exits(2).says("--map");
+    user.run(&["query", "--view", "simple", "--map", "dc:date=dc:coverage", "ASK { ?s ?p ?o }"]).exits(2).says("rules");
     let module = user.turtle("local", "dc:extent rdfs:subPropertyOf dc:format .");
     user.run(&["query", "--vocab", &module, "ASK { ?s dc:format ?o }"]).exits(2).says("vocab add");
+
+    for module in ["works-only"] {
+        user.run(&["vocab", "add", module]).exits(2).says("needs the embedded store");
+        user.run(&["query", "--vocab", module, "ASK { ?s ?p ?o }"]).exits(2).says("needs the embedded store");
+    }
+    user.run(&["query", "ASK { ?r text:query 'walden' }"]).exits(2).says("needs the embedded store");
+    let of_vocabulary =
+        |from: &str| user.rows("inferred", &format!("SELECT ?p {from} {{ dcterms:issued rdfs:subPropertyOf ?p }}"));
+    assert_eq!((of_vocabulary("FROM ds:source:a").len(), of_vocabulary("FROM ds:vocabulary").len()), (0, 2));
 
     user.load("b", ":b :weight '1.23456789012'^^xsd:double .");
     user.update("INSERT DATA { GRAPH ds:source:b { :b dc:title 'B' } }");
@@ -98,6 +107,28 @@ fn labels_that_start_anew_in_each_answer_are_not_joined() {
         "{record}"
     );
     user.run(&["update", "DELETE WHERE { ?n rdf:value 'S1' }"]).exits(2).says("labels blank nodes anew");
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn views_that_another_version_wrote_still_answer_until_a_refresh() {
+    let server = Server::start(Kind::Oxigraph);
+    let user = server.user();
+    user.load("books", ":a dcterms:issued '1854' .");
+    // As the first release left it: no writer, and the digests of another vocabulary.
+    server.update(
+        r#"WITH <urn:x-dcstore:catalogue> DELETE { ?s ?p ?o } INSERT { ?s ?p ?old } WHERE {
+           ?s ?p ?o FILTER(?p IN (<urn:x-dcstore:entry>, <urn:x-dcstore:digest>))
+           BIND(REPLACE(REPLACE(?o, '"rules":.*"writer":"[^"]*"', '"rules":["1","2"]'), '^[0-9a-f]+$', '3') AS ?old) }"#,
+    );
+    let (dates, parents) = ("SELECT ?d { ?r dc:date ?d }", "ASK { dcterms:issued rdfs:subPropertyOf dc:date }");
+    for view in ["inferred", "simple"] {
+        assert!(user.ok(&["query", "--view", view, dates]).says("another version of dcstore").stdout.contains("1854"));
+    }
+    assert!(user.ok(&["query", parents]).stdout.contains("true"));
+    user.run(&["query", "--vocab", &user.turtle("local", ":p rdfs:subPropertyOf dc:date ."), dates]).exits(2);
+    user.ok(&["refresh"]).says("rebuilt the views of 1 source");
+    user.ok(&["query", "--strict", "--view", "simple", dates]);
 }
 
 #[test]

@@ -137,3 +137,53 @@ fn a_batch_that_is_lost_or_taken_twice_is_noticed() {
         assert_eq!(user.rows("stated", TITLES), ["Old,3"]);
     }
 }
+
+/// A proxy that reports success for the updates that start with one of `verbs`, and does not pass them on.
+fn swallowing(server: &Server, verbs: &'static [&str]) -> Mock {
+    let origin = server.origin();
+    Mock::start(move |request, _| {
+        let is_lost = verbs.iter().any(|verb| request.body.starts_with(&format!("update={verb}")));
+        Some(if is_lost { (200, String::new(), String::new()) } else { forward(&origin, request) })
+    })
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn a_copy_that_fails_in_silence_is_made_another_way_or_loses_nothing() {
+    let server = Server::start(Kind::Oxigraph);
+    let state = |user: &User| ["stated", "inferred", "simple"].map(|view| user.rows(view, TITLES).join(" "));
+    let proxy = swallowing(&server, &["ADD"]);
+    let user = server.user_at(&proxy.origin);
+    user.load("books", &records(1, "First"));
+    user.load("books", &records(3, "Old"));
+    user.merge("books", &records(2, "New"));
+    assert_eq!(state(&user), ["New,2 Old,1"; 3]);
+    assert_eq!(user.sources(), ["books 3 12"]);
+
+    let proxy = swallowing(&server, &["ADD", "INSERT"]);
+    let user = server.user_at(&proxy.origin);
+    let file = user.turtle("a", &records(3, "Last"));
+    user.run(&["load", &file, "--source", "books", "--merge"]).exits(2).says("is off by");
+    assert_eq!(state(&user), ["New,2 Old,1"; 3]);
+    server.user().ok(&["refresh"]);
+    assert_eq!(state(&user), ["Last,3"; 3]);
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn text_survives_a_server_that_reads_latin_1_unless_told_otherwise() {
+    let server = Server::start(Kind::Oxigraph);
+    let origin = server.origin();
+    let proxy = Mock::start(move |request, _| {
+        let mut request = request.clone();
+        if !request.media_type.to_lowercase().contains("charset=utf-8") {
+            request.body = request.body.replace("%C3%B6", "%C3%83%C2%B6").replace('ö', "Ã¶");
+        }
+        Some(forward(&origin, &request))
+    });
+    for user in [server.user_at(&proxy.origin), User::new(&["--store".into(), format!("{}/query", proxy.origin)])] {
+        user.load("books", ":a dc:title 'Möller' .");
+        assert_eq!(user.rows("stated", "SELECT ?t { ?r dc:title ?t FILTER(?t = 'Möller') }"), ["Möller"]);
+        assert_eq!(server.count("GRAPH <urn:x-dcstore:source:books> { ?s ?p 'M\\u00F6ller' }"), 1);
+    }
+}

@@ -130,6 +130,26 @@ fn a_failure_that_may_pass_is_tried_again_a_few_times() {
 }
 
 #[test]
+fn an_engines_own_words_are_shown_in_whatever_form_they_come() {
+    for body in [
+        "{\n  \"query\": \"SELECT\",\n  \"exception\": \"the real\\n cause\",\n  \"status\": \"ERROR\"\n}",
+        r#"{"errors": [{"code": 7, "message": "the real cause"}]}"#,
+        "SPARQL-QUERY: queryStr=SELECT\njava.lang.RuntimeException: wrapped\n\tat a.B\nCaused by: a.Fault: the real cause\n",
+        "SPARQL-QUERY: queryStr=SELECT\norg.openrdf.query.MalformedQueryException: the real cause\n\tat a.B",
+        "Parse error:\nthe real cause",
+    ] {
+        sources(&Mock::start(move |_, _| reply(400, "", body)).origin, &[]).says("the real cause");
+    }
+}
+
+#[test]
+fn a_form_names_its_character_set() {
+    let mock = Mock::start(|_, _| empty());
+    sources(&mock.origin, &[]).says(REACHED);
+    assert_eq!(mock.requests()[0].media_type, "application/x-www-form-urlencoded; charset=UTF-8");
+}
+
+#[test]
 fn an_answer_that_is_not_whole_is_an_error() {
     let cut = r#"{"results":{"bindings":[{"s":{"type":"uri","value":"urn:a"}},"#;
     let late = ("X-SQL-State: S1TAT\r\n", r#"{"results":{"bindings":[]}}"#);

@@ -115,14 +115,15 @@ pub(super) fn settle(engine: &Engine, entry: &Entry, records: Option<&[String]>)
     } else {
         // Readers use the staged graph until the copy is whole, which MOVE would not allow.
         let Entry { source, stated, .. } = entry;
-        engine.update(&format!("DROP SILENT GRAPH <{source}> ; ADD SILENT <{stated}> TO <{source}>"))?;
-        let (staged, copied) = (engine.count(stated)?, engine.count(source)?);
-        if staged != copied {
-            let message = format!("the engine copied {copied} of {staged} statements to <{source}>");
-            return Err(engine.error(ErrorKind::Remote, message));
-        }
+        let staged = engine.count(stated)?;
+        engine.update(&format!("DROP SILENT GRAPH <{source}>"))?;
+        engine.copy(stated, source, || Ok(staged.abs_diff(engine.count(source)?)))?;
     }
     engine.add(CATALOGUE, &settled.statement()?)?;
+    // Without either entry the source would be gone. Another writer may have put a later one in their place.
+    if Manifest::read(engine)?.entries.get(&entry.source).is_some_and(|holding| holding.id == entry.id) {
+        return Err(engine.error(ErrorKind::Remote, "the engine has not kept what was written to its catalogue"));
+    }
     engine.update(&forgetting([entry_iri(&entry.id)]))?;
     Ok(settled)
 }

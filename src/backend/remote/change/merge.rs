@@ -7,7 +7,7 @@ use crate::backend::remote::manifest::{CATALOGUE, Entry, Merging, entry_iri};
 use crate::model::Result;
 use crate::reason::View;
 
-/// A merge of up to this many records is one request, which most engines make one transaction.
+/// For up to this many records the deletions are one request, which most engines make one transaction.
 const RECORDS_IN_ONE: usize = 1000;
 
 /// The entry for a source once `additions` have taken the place of `records`.
@@ -23,13 +23,19 @@ pub(super) fn entry(old: &Entry, additions: Entry, records: &[String], rules: &R
     entry
 }
 
-/// Without `records`, the list that was staged is read.
+/// Adds the new statements, counts them, and only then deletes the old. Without `records`, the list that was staged is read.
 pub(super) fn apply(engine: &Engine, entry: &Entry, merging: &Merging, records: Option<&[String]>) -> Result<()> {
     let read = || engine.texts(["s"], "", &format!("GRAPH <{}> {{ ?s ?p ?o }}", merging.replaced));
     let records =
         records.map_or_else(|| Ok::<_, crate::model::Error>(read()?.concat()), |records| Ok(records.to_vec()))?;
     // Once another writer has ended this merge the additions are gone, and nothing more may be deleted.
     let is_open = format!("FILTER EXISTS {{ GRAPH <{CATALOGUE}> {{ <{}> ?any ?entry }} }}", entry_iri(&entry.id));
+    for (view, additions) in View::ALL.into_iter().zip(&merging.additions) {
+        let graph = entry.graph(view);
+        let missing =
+            format!("GRAPH <{additions}> {{ ?s ?p ?o }} FILTER NOT EXISTS {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}");
+        engine.copy(additions, graph, || engine.number(&format!("SELECT (COUNT(*) AS ?n) WHERE {{ {missing} }}")))?;
+    }
     let mut operations = Vec::new();
     for (view, additions) in View::ALL.into_iter().zip(&merging.additions) {
         let graph = entry.graph(view);
@@ -40,12 +46,12 @@ pub(super) fn apply(engine: &Engine, entry: &Entry, merging: &Merging, records: 
                 let (steps, triple): (String, _) = ((0..depth).map(step).collect(), format!("?n{depth} ?p ?o"));
                 operations.push(format!(
                     "DELETE {{ GRAPH <{graph}> {{ {triple} }} }} \
-                     WHERE {{ VALUES ?n0 {{ {records}}} GRAPH <{graph}> {{ {steps}{triple} }} {is_open} }}"
+                     WHERE {{ VALUES ?n0 {{ {records}}} GRAPH <{graph}> {{ {steps}{triple} }} \
+                     FILTER NOT EXISTS {{ GRAPH <{additions}> {{ {triple} }} }} {is_open} }}"
                 ));
             }
         }
-        operations.push(format!("ADD SILENT <{additions}> TO <{graph}>"));
     }
-    let at_once = if records.len() <= RECORDS_IN_ONE { operations.len() } else { 1 };
+    let at_once = if records.len() <= RECORDS_IN_ONE { operations.len().max(1) } else { 1 };
     operations.chunks(at_once).try_for_each(|operations| engine.update(&operations.join(" ;\n")))
 }

@@ -6,7 +6,7 @@ use super::{Change, Staged, Work};
 use crate::backend::remote::dependencies::{Dependencies, Rules, looks_into};
 use crate::backend::remote::fetch::Fetch;
 use crate::backend::remote::local::{self, CONTEXT};
-use crate::backend::remote::manifest::{CATALOGUE, Entry, GRAPHS, Manifest, Merging, OF, registered, token};
+use crate::backend::remote::manifest::{CATALOGUE, Entry, GRAPHS, Manifest, Merging, OF, WRITER, registered, token};
 use crate::backend::remote::upload::{Batch, Views, sending};
 use crate::model::{Error, ErrorKind, Result, ns, remedy};
 use crate::reason::{Reasoner, ViewOptions};
@@ -105,7 +105,8 @@ impl Change<'_> {
             let (id, old) = (token(), self.manifest.entries.get(&source));
             let [stated, inferred, simple, replaced] =
                 ["stated", "inferred", "simple", "replaced"].map(|part| format!("{GRAPHS}{id}:{part}"));
-            let mut entry = Entry { source: source.clone(), stated, inferred, simple, ..Entry::default() };
+            let mut entry =
+                Entry { source: source.clone(), stated, inferred, simple, writer: WRITER.into(), ..Entry::default() };
             entry.created =
                 old.map_or_else(|| format!("{}{position:016x}", &self.started[..16]), |old| old.created.clone());
             (entry.changed, entry.id) = (id.clone(), id);

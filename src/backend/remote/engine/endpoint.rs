@@ -10,6 +10,7 @@ use digest_auth::{AuthContext, HttpMethod, WwwAuthenticateHeader};
 use ureq::http::{Response, Uri, header};
 use ureq::{Agent, Body};
 
+use super::complaint::gist;
 use crate::backend::remote::options::{Credentials, Scheme};
 use crate::http::{Address, Failure, Retry};
 use crate::model::{Error, ErrorKind, Result, remedy};
@@ -166,7 +167,7 @@ impl Endpoint {
         }
         let mut body = Vec::new();
         // The status says enough if the body breaks off.
-        response.body_mut().as_reader().take(8 << 10).read_to_end(&mut body).ok();
+        response.body_mut().as_reader().take(1 << 20).read_to_end(&mut body).ok();
         let body = self.without_secrets(String::from_utf8_lossy(&body).into_owned());
         let line = Some(gist(&body)).filter(|line| !line.is_empty());
         let said = line.map(|line| format!(": {}", line.chars().take(300).collect::<String>())).unwrap_or_default();
@@ -197,17 +198,6 @@ impl Endpoint {
         }
         text
     }
-}
-
-/// The first line of an error's text, or the words of its page.
-fn gist(body: &str) -> String {
-    let body = body.trim_start();
-    if !body.starts_with('<') {
-        return body.lines().next().unwrap_or_default().trim_end().to_owned();
-    }
-    let page = body.split_once("<body").map_or(body, |(_, page)| page);
-    let texts = page.split('<').filter_map(|part| Some(part.split_once('>')?.1));
-    texts.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
 }
 
 fn encoded(Credentials { user, secret, .. }: &Credentials) -> String {

@@ -1,5 +1,6 @@
 //! A SPARQL 1.1 engine, by the standard protocols. No answer is taken as whole until that is known.
 
+mod complaint;
 mod endpoint;
 mod results;
 
@@ -20,7 +21,9 @@ use crate::model::{Error, ErrorKind, Result, remedy};
 pub(super) type Row = Vec<Option<Term>>;
 pub(super) type Each<'e> = &'e mut dyn FnMut(Row) -> Result<()>;
 
-const FORM: &str = "application/x-www-form-urlencoded";
+/// A servlet container reads a body as Latin-1 unless it is told otherwise.
+const FORM: &str = "application/x-www-form-urlencoded; charset=UTF-8";
+const TURTLE: &str = "text/turtle; charset=UTF-8";
 /// Up to this many rows, any count may be an engine's limit. Beyond it, only a round one is suspected.
 const ANY_LIMIT: u64 = 20_000;
 /// Graphs that one of our own queries names. Virtuoso takes about 4,000.
@@ -86,7 +89,7 @@ impl Engine {
         };
         let parameter = form("graph", graph);
         endpoint
-            .post(&Post { parameter: Some(&parameter), media_type: "text/turtle", body: triples, timeout: None })
+            .post(&Post { parameter: Some(&parameter), media_type: TURTLE, body: triples, timeout: None })
             .map(finish)
     }
 
@@ -149,6 +152,23 @@ impl Engine {
 
     pub(super) fn count(&self, graph: &str) -> Result<u64> {
         self.number(&format!("SELECT (COUNT(*) AS ?n) WHERE {{ GRAPH <{graph}> {{ ?s ?p ?o }} }}"))
+    }
+
+    /// Adds the statements of one graph to another, and fails unless `count_missing` then gives 0.
+    ///
+    /// `ADD` is the quicker, but some engines fail at it, and `SILENT`, which an empty graph needs, hides that.
+    pub(super) fn copy(&self, from: &str, to: &str, count_missing: impl Fn() -> Result<u64>) -> Result<()> {
+        let added = self.update(&format!("ADD SILENT <{from}> TO <{to}>"));
+        if added.is_ok() && count_missing()? == 0 {
+            return Ok(());
+        }
+        self.update(&format!("INSERT {{ GRAPH <{to}> {{ ?s ?p ?o }} }} WHERE {{ GRAPH <{from}> {{ ?s ?p ?o }} }}"))?;
+        match count_missing()? {
+            0 => Ok(()),
+            missing => {
+                Err(self.query.error(format!("the engine's copy of <{from}> in <{to}> is off by {missing} statements")))
+            }
+        }
     }
 
     /// For each named graph of `dataset`, `COUNT(counted)` over those statements `?s ?p ?o` that pass `filter`.

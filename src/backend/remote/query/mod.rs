@@ -20,12 +20,13 @@ use spargebra::algebra::GraphPattern;
 
 use super::dependencies::Rules;
 use super::engine::{Each, Engine, Row, Select, listed};
-use super::manifest::{CATALOGUE, Entry, GRAPHS, Manifest};
+use super::manifest::{CATALOGUE, Entry, GRAPHS, Manifest, WRITER};
 use crate::model::DEFAULT_GRAPH;
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result, remedy};
 use crate::reason::View;
-use crate::sparql::{QueryOptions, pattern_of};
+use crate::sparql::{QueryOptions, VOCABULARY_IRI, pattern_of};
 use crate::view::Context;
+use crate::vocab::Vocabulary;
 
 /// A pattern, and all that it is matched with.
 pub(super) struct Asking<'a> {
@@ -84,18 +85,43 @@ impl<'a> Asking<'a> {
         used.retain(|entry| properties.is_none_or(|wanted| rules.may_give(&entry.dependencies, view, wanted)));
         let mut default: Vec<_> = used.iter().map(|entry| entry.graph(view).to_owned()).collect();
         used.extend(named);
-        if let Some(entry) = used.iter().find(|entry| !rules.hold_for(entry, view, self.manifest)) {
-            return Err(self.outdated(&format!("the source {}", entry.name())));
+        for entry in used.iter().filter(|entry| !rules.hold_for(entry, view, self.manifest)) {
+            let has_old_label = view == View::Simple && self.manifest.outdated.contains(&entry.simple);
+            self.bear_outdated(&format!("the source {}", entry.name()), entry.writer != WRITER && !has_old_label)?;
         }
         if view == View::Inferred
+            && self.graphs[0].is_none_or(|graphs| graphs.iter().any(|graph| graph.as_str() == VOCABULARY_IRI))
             && properties.is_none_or(|wanted| wanted.iter().any(|it| rules.vocabulary_may_give(it)))
         {
-            let digest = rules.vocabulary_graph().1;
-            let graph = self.manifest.vocabularies.iter().find(|(_, known)| **known == digest);
-            default.push(graph.ok_or_else(|| self.outdated("the vocabulary"))?.0.clone());
+            let (digest, stored) = (rules.vocabulary_graph().1, &self.manifest.vocabularies);
+            let graph = stored.iter().find(|(_, known)| **known == digest);
+            if graph.is_none() {
+                self.bear_outdated("the vocabulary", !stored.is_empty())?;
+            }
+            default.extend(graph.or(stored.last_key_value()).map(|(graph, _)| graph.clone()));
         }
         warn_of_merges(&used, self.context.log);
         Ok(Dataset { default, used })
+    }
+
+    /// An upgrade of dcstore must not stop a store from answering, so a view that another version wrote is still
+    /// used, unless this run has rules of its own.
+    fn bear_outdated(&self, what: &str, is_inherited: bool) -> Result<()> {
+        let (Self { view, context, .. }, rules) = (self, &self.options.view);
+        let has_own_rules = rules.uninformed || !rules.map.is_empty();
+        // The vocabulary of a run is the store's, with any modules of its own added.
+        let stored = Vocabulary::with_settings(&self.manifest.settings)?;
+        let has_own_modules = !context.vocabulary.selection().names().eq(stored.selection().names());
+        if !is_inherited || has_own_rules || has_own_modules {
+            return Err(self.outdated(what));
+        }
+        context.log.report("views-inherited", "", || {
+            Diagnostic::warning(format!(
+                "the {view} view of {what} follows the vocabulary of another version of dcstore"
+            ))
+            .with_help(remedy!(command("refresh"), " brings it up to date"))
+        });
+        Ok(())
     }
 
     fn outdated(&self, what: &str) -> Error {
@@ -226,7 +252,7 @@ pub(super) fn warn_of_merges(entries: &[&Entry], log: &Log) {
     for entry in entries.iter().filter(|entry| entry.merging.is_some()) {
         log.report("merge-unfinished", &entry.source, || {
             Diagnostic::warning(format!(
-                "a merge into the source {} has not ended, so records may be missing",
+                "a merge into the source {} has not ended, so records may have old values beside new ones",
                 entry.name()
             ))
             .with_help(remedy!("if it has failed, run it again, or run ", command("refresh")))

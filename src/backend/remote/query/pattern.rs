@@ -176,6 +176,10 @@ impl<'p> Printer<'p> {
                 for triple in patterns {
                     let [s, p, o] =
                         [&triple.subject, &triple.predicate.clone().into(), &triple.object].map(|it| self.term(it));
+                    if p == "<http://jena.apache.org/text#query>" {
+                        let message = "text:query needs the embedded store, and this one is remote";
+                        return Err(Error::new(ErrorKind::Unsupported, message).with_help("use CONTAINS or REGEX"));
+                    }
                     text += &self.triple(&s, &p, &o);
                 }
                 text
