@@ -58,7 +58,7 @@ pub use backend::*;
 pub use cli::run as run_command_line;
 pub use duplicates::*;
 pub use format::Format;
-pub use model::{Diagnostic, Error, ErrorKind, Level, Log, Place, Result};
+pub use model::{Changes, Diagnostic, Error, ErrorKind, Level, Log, MaxRemoved, Place, Result};
 #[cfg(feature = "http")]
 pub use oai::harvest::*;
 /// The RDF terms in this API, from Oxigraph.

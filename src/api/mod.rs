@@ -3,11 +3,13 @@
 pub(crate) mod convert;
 #[cfg(test)]
 mod growth;
+mod history;
 mod library;
 #[cfg(feature = "search")]
 mod search;
 mod source;
 mod vocabulary;
+mod write;
 
 use std::fmt;
 use std::io::Write;
@@ -18,22 +20,21 @@ pub use library::*;
 #[cfg(feature = "search")]
 pub use search::*;
 pub use vocabulary::*;
+pub(crate) use write::command;
+pub use write::{LoadOptions, UpdateOptions};
 
 use crate::backend::embedded::Embedded;
 #[cfg(feature = "http")]
 use crate::backend::remote::{Remote, RemoteOptions};
-use crate::backend::{Backend, Loaded, Producer, Selection, Source};
-use crate::backend::{Mode, Target};
-use crate::model::source_iri;
+use crate::backend::{Backend, Selection, Source};
 use crate::model::{Error, ErrorKind, Log, Result};
-use crate::read::{Input, ReadOptions, read_inputs};
 use crate::reason::ViewOptions;
-use crate::sparql::{self, Answer, Answers, QueryOptions, Updated};
+use crate::sparql::{self, Answer, Answers, QueryOptions};
 use crate::store::Database;
 use crate::view::Context;
 use crate::view::Emitter;
 use crate::vocab::{Setting, Vocabulary};
-use crate::write::{self, Destination, WriteOptions};
+use crate::write::{Destination, WriteOptions};
 
 /// A store of records. Clones share it, and any number of threads and processes may use it at once: readers see a
 /// whole snapshot, and writers take turns.
@@ -42,6 +43,8 @@ pub struct Store {
     pub(crate) backend: Arc<dyn Backend>,
     /// The same backend, for the work that only the embedded store can do.
     pub(crate) embedded: Option<Arc<Embedded>>,
+    /// In a dry run, what the writes would have done.
+    preview: Option<Arc<Mutex<history::Preview>>>,
     /// Modules for this handle only.
     modules: Vec<String>,
     /// The vocabulary for the settings that were last seen.
@@ -49,18 +52,6 @@ pub struct Store {
 }
 
 type Settings = Vec<(String, Setting)>;
-
-/// Options for [`Store::load`].
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct LoadOptions {
-    /// How to read.
-    pub read: ReadOptions,
-    /// One source for all the inputs, by a name or an IRI. Otherwise each file is a source.
-    pub source: Option<String>,
-    /// Replace only the records that the input describes, and apply its deletions, instead of replacing the source.
-    pub merge: bool,
-}
 
 /// Options for [`Store::export`].
 #[derive(Clone, Debug, Default)]
@@ -122,7 +113,7 @@ impl Store {
     }
 
     pub(crate) fn on(backend: Arc<dyn Backend>) -> Self {
-        Self { backend, embedded: None, modules: Vec::new(), vocabulary: Arc::default() }
+        Self { backend, embedded: None, preview: None, modules: Vec::new(), vocabulary: Arc::default() }
     }
 
     /// The same store, with more vocabulary files or built-in modules that it does not remember.
@@ -148,6 +139,7 @@ impl Store {
     }
 
     pub(crate) fn set_module(&self, name: &str, setting: Option<Setting>) -> Result<()> {
+        self.refuse_in_dry_run("a change to the vocabulary")?;
         self.backend.set_module(name, setting)
     }
 
@@ -158,21 +150,6 @@ impl Store {
     /// Runs `work` with the current vocabulary, and a log that counts only its own warnings.
     pub(crate) fn with_context<T>(&self, log: &Log, work: impl FnOnce(Context<'_>) -> Result<T>) -> Result<T> {
         work(Context { vocabulary: &self.vocabulary(log)?, log: &log.scoped() })
-    }
-
-    /// Loads records in one transaction. Loading a source again replaces it.
-    pub fn load(&self, inputs: &[Input], options: &LoadOptions, log: &Log) -> Result<Loaded> {
-        let target = match &options.source {
-            Some(name) => Target::In(self.existing_source(name)?.map_or_else(|| source_iri(name), Ok)?),
-            None => Target::ByFile,
-        };
-        let mode = if options.merge { Mode::Merge } else { Mode::Replace };
-        self.with_context(log, |context| {
-            let producer: Producer<'_> = Box::new(|sink| {
-                read_inputs(inputs, &options.read, context.vocabulary, context.log, sink).map(|_| None)
-            });
-            self.backend.load(producer, target, mode, options.read.strict, context)
-        })
     }
 
     /// Answers a SPARQL query. The usual prefixes, `dc:` and `dcterms:` among them, need no declaration.
@@ -190,16 +167,11 @@ impl Store {
         answers: &mut dyn Answers,
     ) -> Result<()> {
         sparql::with_stack(|| {
-            let query = sparql::parse_query(query, options.base.as_deref())?;
-            self.with_context(log, |context| self.backend.query(&query, options, context, answers))
-        })
-    }
-
-    /// Runs a SPARQL update in one transaction.
-    pub fn update(&self, update: &str, options: &QueryOptions, log: &Log) -> Result<Updated> {
-        sparql::with_stack(|| {
-            let update = sparql::parse_update(update, options.base.as_deref())?;
-            self.with_context(log, |context| self.backend.update(&update, options, context))
+            self.with_context(log, |context| {
+                let prefixes = Vec::from_iter(context.vocabulary.prefixes());
+                let query = sparql::parse_query_with(query, options.base.as_deref(), &prefixes)?;
+                self.backend.query(&query, options, context, answers)
+            })
         })
     }
 
@@ -211,7 +183,9 @@ impl Store {
 
     pub(crate) fn select(&self, sources: &[String], pattern: Option<&str>) -> Result<Selection> {
         let sources = (!sources.is_empty()).then(|| self.find_sources(sources)).transpose()?;
-        Ok(Selection { sources, records: None, query: pattern.map(sparql::records_query).transpose()? })
+        let query =
+            |pattern| sparql::records_query_with(pattern, &Vec::from_iter(self.vocabulary(&Log::new())?.prefixes()));
+        Ok(Selection { sources, records: None, query: pattern.map(query).transpose()? })
     }
 
     /// Writes `selection` in the view and format of `options`. Returns how many descriptions that was.
@@ -223,7 +197,7 @@ impl Store {
         log: &Log,
     ) -> Result<u64> {
         self.with_context(log, |context| {
-            let writing = write::Context { options: &options.write, vocabulary: context.vocabulary, log };
+            let writing = crate::write::Context { options: &options.write, vocabulary: context.vocabulary, log };
             let emitter = Emitter::open(to.reborrow(), writing, &options.view)?;
             let view = ViewOptions { view: Some(emitter.view), ..options.view.clone() };
             self.backend.export(selection, &view, emitter, context)
@@ -235,20 +209,20 @@ impl Store {
         self.with_context(log, |context| self.backend.sources(context))
     }
 
-    /// Removes a source, given by its name, its IRI or the path that it was loaded from.
-    pub fn drop_source(&self, source: &str, log: &Log) -> Result<()> {
-        let sources = self.find_sources([source])?;
-        self.with_context(log, |context| self.backend.drop_sources(&sources, context)).map(drop)
-    }
-
     /// Verifies the dictionary, and that the indexes agree. Damage is [`ErrorKind::Store`].
     pub fn check(&self) -> Result<()> {
         self.embedded("check")?.database.check().map(drop)
     }
 
-    /// Makes a consistent, compact copy in a new folder, while the store is in use. The copy is a store.
+    /// Makes a consistent, compact copy in a new folder, while the store is in use. The copy is a store. It has no
+    /// history, and so no text of the records that have been dropped.
     pub fn backup(&self, folder: impl AsRef<Path>) -> Result<()> {
-        self.embedded("backup")?.database.back_up(folder.as_ref())
+        self.embedded("backup")?.database.back_up(folder.as_ref(), false)
+    }
+
+    /// The same as [`Self::backup`], with the history.
+    pub fn backup_with_history(&self, folder: impl AsRef<Path>) -> Result<()> {
+        self.embedded("backup")?.database.back_up(folder.as_ref(), true)
     }
 
     /// The embedded store, for `work` that no other can do.

@@ -73,7 +73,7 @@ impl<'d, 'l> Loader<'d, 'l> {
         }
         self.report(&applied);
         let Applied { records, statements, deleted, .. } = applied;
-        Ok((self.txn, Loaded { sources: self.opened.len() as u64, records, statements, deleted }))
+        Ok((self.txn, Loaded { sources: self.opened.len() as u64, records, statements, deleted, ..Loaded::default() }))
     }
 
     pub(crate) fn commit(self) -> Result<Loaded> {

@@ -1,5 +1,6 @@
 //! What a store must do, wherever its statements lie; and the two kinds of store that do it.
 
+mod diff;
 pub(crate) mod embedded;
 mod loader;
 #[cfg(feature = "http")]
@@ -7,17 +8,20 @@ pub(crate) mod remote;
 mod temporary;
 
 use std::borrow::Cow;
+use std::sync::Mutex;
 use std::time::SystemTime;
 
+pub use diff::{Action, Diff, DiffFormat, HistoryEntry, RecordDiff, ValueDiff};
 pub(crate) use loader::{Loader, link_not_followed, merged_elsewhere};
 use oxrdf::NamedNode;
 use spargebra::{Query, Update};
 pub(crate) use temporary::TemporaryStore;
 
-use crate::model::{Log, Result, source_name};
+use crate::model::{Changes, Error, Log, MaxRemoved, Result, source_name};
 use crate::read::Sink;
 use crate::reason::{Reasoner, ViewOptions};
 use crate::sparql::{Answers, QueryOptions, Updated};
+use crate::store::history::Batch;
 use crate::view::{Context, Emitter};
 use crate::vocab::Setting;
 
@@ -56,6 +60,8 @@ pub struct Loaded {
     pub statements: u64,
     /// The stored records that OAI-PMH deletions removed.
     pub deleted: u64,
+    /// What that did to the records of the store.
+    pub changes: Changes,
 }
 
 /// A named graph: one loaded file, one harvested repository, or whatever was loaded under one name.
@@ -77,6 +83,56 @@ impl Source {
     pub fn name(&self) -> Cow<'_, str> {
         source_name(self.iri.as_str())
     }
+}
+
+/// A change to make.
+pub(crate) enum Write<'w> {
+    Load {
+        producer: Producer<'w>,
+        target: Target,
+        mode: Mode,
+    },
+    /// With a source, it matches there and writes there.
+    Update {
+        update: &'w Update,
+        options: &'w QueryOptions,
+        source: Option<&'w NamedNode>,
+    },
+    Drop {
+        sources: &'w [NamedNode],
+    },
+    /// `None` is the newest change that is neither an undo nor undone.
+    Undo {
+        change: Option<u64>,
+    },
+}
+
+/// How a change is made.
+#[derive(Clone, Default)]
+pub(crate) struct Edit<'e> {
+    /// What the history calls it.
+    pub command: &'e str,
+    pub strict: bool,
+    /// Give the diff, and change nothing.
+    pub is_dry_run: bool,
+    pub max_removed: Option<MaxRemoved>,
+    /// Writes that share a batch are one change in the history.
+    pub batch: Option<&'e Mutex<Batch>>,
+}
+
+/// What a write did.
+#[derive(Debug, Default)]
+pub(crate) struct Written {
+    /// [`Self::loaded`] and [`Self::updated`] have the same.
+    pub changes: Changes,
+    pub loaded: Loaded,
+    /// For a drop too.
+    pub updated: Updated,
+    /// The change that an undo took back.
+    pub undone: u64,
+    /// Only for a dry run: what it would do, and the error that the real run would end with.
+    pub diff: Diff,
+    pub refusal: Option<Error>,
 }
 
 /// A part of a store. `None` does not narrow it.
@@ -107,6 +163,22 @@ pub(crate) trait Backend: Send + Sync {
     /// A reasoner that knows the schema statements of the data too.
     fn reasoner(&self, context: Context<'_>) -> Result<Reasoner>;
 
+    fn write(&self, write: Write<'_>, edit: &Edit<'_>, context: Context<'_>) -> Result<Written> {
+        let mut written = Written::default();
+        match write {
+            _ if edit.is_dry_run || edit.max_removed.is_some() => return Err(Error::usage("not on an engine")),
+            Write::Load { producer, target, mode } => {
+                written.loaded = self.load(producer, target, mode, edit.strict, context)?
+            }
+            Write::Update { update, options, source: None } => {
+                written.updated = self.update(update, options, context)?
+            }
+            Write::Drop { sources } => written.updated.removed = self.drop_sources(sources, context)?,
+            _ => return Err(Error::usage("not on an engine")),
+        }
+        Ok(written)
+    }
+
     fn load(
         &self,
         producer: Producer<'_>,
@@ -114,7 +186,10 @@ pub(crate) trait Backend: Send + Sync {
         mode: Mode,
         strict: bool,
         context: Context<'_>,
-    ) -> Result<Loaded>;
+    ) -> Result<Loaded> {
+        let edit = Edit { command: "harvest", strict, ..Edit::default() };
+        Ok(self.write(Write::Load { producer, target, mode }, &edit, context)?.loaded)
+    }
 
     fn query(
         &self,
@@ -124,7 +199,10 @@ pub(crate) trait Backend: Send + Sync {
         answers: &mut dyn Answers,
     ) -> Result<()>;
 
-    fn update(&self, update: &Update, options: &QueryOptions, context: Context<'_>) -> Result<Updated>;
+    fn update(&self, update: &Update, options: &QueryOptions, context: Context<'_>) -> Result<Updated> {
+        let _ = (update, options, context);
+        Err(Error::usage("use write"))
+    }
 
     /// Writes the selection and finishes the output. Returns how many descriptions that was.
     fn export(
@@ -143,5 +221,8 @@ pub(crate) trait Backend: Send + Sync {
     fn note(&self, source: &NamedNode) -> Result<Option<String>>;
 
     /// Returns how many statements went.
-    fn drop_sources(&self, sources: &[NamedNode], context: Context<'_>) -> Result<u64>;
+    fn drop_sources(&self, sources: &[NamedNode], context: Context<'_>) -> Result<u64> {
+        let _ = (sources, context);
+        Err(Error::usage("use write"))
+    }
 }

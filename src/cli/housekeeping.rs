@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::changes::DryRunFlags;
 use super::session::counted;
 use super::table::Table;
 use super::{Session, output};
@@ -19,6 +20,8 @@ pub(super) struct DropArgs {
     /// Its name, its IRI, or the path that it was loaded from
     #[arg(required = true, value_name = "SOURCE")]
     sources: Vec<String>,
+    #[command(flatten)]
+    dry_run: DryRunFlags,
 }
 
 /// Make a consistent, compact copy of the store, even while it is in use
@@ -31,6 +34,9 @@ pub(super) struct BackupArgs {
     /// The same
     #[arg(short, long, value_name = "FOLDER")]
     output: Option<PathBuf>,
+    /// Copy the history too, which holds the text of records that have been changed or dropped
+    #[arg(long)]
+    with_history: bool,
 }
 
 /// Verify the store's dictionary, and that its indexes agree
@@ -56,18 +62,18 @@ pub(super) fn drop(args: DropArgs, session: &Session) -> Result<()> {
     let mut sources = store.find_sources(&args.sources)?;
     sources.sort_unstable();
     sources.dedup();
-    let statements = store.with_context(&session.log, |context| store.backend.drop_sources(&sources, context))?;
-    session.summarize(format!(
-        "dropped {} ({})",
-        counted(sources.len() as u64, "source"),
-        counted(statements, "statement")
-    ));
-    Ok(())
+    args.dry_run.run(&store, session, |store| {
+        let written = store.drop_graphs(&sources, session.global.strict, &session.log)?;
+        let (sources, statements) =
+            (counted(sources.len() as u64, "source"), counted(written.updated.removed, "statement"));
+        Ok((format!("dropped {sources} ({statements})"), written.changes))
+    })
 }
 
 pub(super) fn backup(args: BackupArgs, session: &Session) -> Result<()> {
     let folder = args.folder.or(args.output).unwrap_or_default();
-    session.store()?.backup(&folder)?;
+    let store = session.store()?;
+    if args.with_history { store.backup_with_history(&folder) } else { store.backup(&folder) }?;
     session.summarize(format!("copied the store to {}", folder.display()));
     Ok(())
 }

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::Session;
+use super::changes::DryRunFlags;
 use super::flags::{self, ReadFlags};
 use super::session::counted;
 use crate::api::LoadOptions;
-use crate::model::Result;
+use crate::model::{MaxRemoved, Result};
 
 /// Load records into the store, in one transaction
 ///
@@ -25,21 +26,30 @@ pub(super) struct Args {
     /// Replace only the records that the input describes, and apply OAI-PMH deletions
     #[arg(long)]
     merge: bool,
+    /// Exit 1 and change nothing if more than this of a source's records would go, as in 25 or 10%
+    #[arg(long, value_name = "N|N%")]
+    max_removed: Option<MaxRemoved>,
+    #[command(flatten)]
+    dry_run: DryRunFlags,
     #[command(flatten)]
     read: ReadFlags,
 }
 
-pub(super) fn run(Args { inputs, source, merge, read }: Args, session: &Session) -> Result<()> {
-    let store = session.open_or_create_store()?;
-    let loaded = session.with_progress(true, |progress| {
-        let options = LoadOptions { read: read.options(session, progress), source, merge };
-        store.load(&flags::inputs(&inputs), &options, &session.log)
-    })?;
-    let deleted =
-        if loaded.deleted > 0 { format!(", and deleted {}", counted(loaded.deleted, "record")) } else { String::new() };
-    let [records, statements, sources] =
-        [(loaded.records, "record"), (loaded.statements, "statement"), (loaded.sources, "source")]
-            .map(|(n, noun)| counted(n, noun));
-    session.summarize(format!("loaded {records} ({statements}) into {sources}{deleted}"));
-    Ok(())
+pub(super) fn run(args: Args, session: &Session) -> Result<()> {
+    let Args { inputs, source, merge, max_removed, dry_run, read } = args;
+    dry_run.run(&session.store_to_write(dry_run.dry_run)?, session, |store| {
+        let loaded = session.with_progress(true, |progress| {
+            let options = LoadOptions { read: read.options(session, progress), source, merge, max_removed };
+            store.load(&flags::inputs(&inputs), &options, &session.log)
+        })?;
+        let deleted = if loaded.deleted > 0 {
+            format!(", and deleted {}", counted(loaded.deleted, "record"))
+        } else {
+            String::new()
+        };
+        let [records, statements, sources] =
+            [(loaded.records, "record"), (loaded.statements, "statement"), (loaded.sources, "source")]
+                .map(|(n, noun)| counted(n, noun));
+        Ok((format!("loaded {records} ({statements}) into {sources}{deleted}"), loaded.changes))
+    })
 }

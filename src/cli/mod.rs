@@ -1,6 +1,7 @@
 //! The command line: a thin front end, one file a command. This is the only module that prints.
 
 mod answers;
+mod changes;
 mod clusters;
 mod completions;
 mod convert;
@@ -91,6 +92,9 @@ enum Command {
     Serve(serve::Args),
     Sources(housekeeping::SourcesArgs),
     Drop(housekeeping::DropArgs),
+    History(changes::HistoryArgs),
+    Diff(changes::DiffArgs),
+    Undo(changes::UndoArgs),
     Refresh(engine::RefreshArgs),
     Backup(housekeeping::BackupArgs),
     Check(housekeeping::CheckArgs),
@@ -118,6 +122,9 @@ impl Command {
             Self::Harvest(args) => harvest::run(args, session),
             Self::Sources(_) => housekeeping::sources(session),
             Self::Drop(args) => housekeeping::drop(args, session),
+            Self::History(args) => changes::history(args, session),
+            Self::Diff(args) => changes::diff(args, session),
+            Self::Undo(args) => changes::undo(args, session),
             Self::Refresh(_) => engine::refresh(session),
             Self::Backup(args) => housekeeping::backup(args, session),
             Self::Check(_) => housekeeping::check(session),

@@ -4,17 +4,19 @@ use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use super::answers::Printer;
+use super::changes::DryRunFlags;
 use super::flags::{self, MapFlags, ReadFlags, WriteFlags};
 use super::session::counted;
 use super::table::Table;
 use super::{Session, output};
 use crate::api::convert::{write_graph, write_table};
-use crate::api::{LoadOptions, Store};
+use crate::api::{LoadOptions, Store, UpdateOptions};
 use crate::format::Format;
 use crate::model::{Error, ErrorKind, Result};
 use crate::read::{ReadOptions, file_iri};
 use crate::reason::{View, ViewOptions};
-use crate::sparql::{self, NamedQuery, QueryOptions, ResultsFormat};
+use crate::sparql::{self, Answers, NamedQuery, QueryOptions, ResultsFormat};
+use crate::vocab::Vocabulary;
 
 /// Answer a SPARQL query
 ///
@@ -32,6 +34,9 @@ pub(super) struct Args {
     /// Query these files, with no store
     #[arg(long, value_name = "INPUT")]
     data: Vec<PathBuf>,
+    /// Query only this source, by its name, IRI or path
+    #[arg(long, value_name = "NAME")]
+    source: Vec<String>,
     /// The view to query [default: inferred]
     #[arg(long, value_parser = flags::views())]
     view: Option<View>,
@@ -62,6 +67,11 @@ pub(super) struct UpdateArgs {
     /// The view that WHERE matches [default: stated]
     #[arg(long, value_parser = flags::views())]
     view: Option<View>,
+    /// Match in this source only, and write there
+    #[arg(long, value_name = "NAME")]
+    source: Option<String>,
+    #[command(flatten)]
+    dry_run: DryRunFlags,
 }
 
 #[derive(clap::Args)]
@@ -77,7 +87,7 @@ struct Request {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Results {
+pub(super) enum Results {
     Table,
     Csv,
     Tsv,
@@ -125,8 +135,8 @@ impl Request {
 }
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
-    let Args { request, named, data, view, results, explain, write, map, read } = args;
-    let options = QueryOptions { explain, ..request.options(map.options(view, false)?, session)? };
+    let Args { request, named, data, source, view, results, explain, write, map, read } = args;
+    let mut options = QueryOptions { explain, ..request.options(map.options(view, false)?, session)? };
     let text = match named.as_deref() {
         Some("") => return list(),
         Some(name) => {
@@ -137,26 +147,31 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         }
         None => request.text(session)?,
     };
-    let is_graph = sparql::answers_with_graph(&text, options.base.as_deref()).map_err(|error| request.locate(error))?;
-    let store =
-        if data.is_empty() { session.store()? } else { Store::temporary()?.with_modules(&session.global.vocab) };
+    let store = match data.is_empty() {
+        true => session.store(),
+        false => Store::temporary().map(|store| store.with_modules(&session.global.vocab)),
+    };
+    // A mistake in the query is worth more than that there is no store.
+    let vocabulary = store.as_ref().map_or_else(|_| Ok(Vocabulary::new()), |store| store.vocabulary(&session.log));
+    let known = vocabulary.as_ref().map_or_else(|_| Vocabulary::new(), Clone::clone);
+    let is_graph = sparql::answers_with_graph_with(&text, options.base.as_deref(), &Vec::from_iter(known.prefixes()));
+    let (is_graph, store) = (is_graph.map_err(|error| request.locate(error))?, vocabulary.and(store)?);
     if !data.is_empty() {
         session.with_progress(true, |progress| {
             let options = LoadOptions { read: read.options(session, progress), ..LoadOptions::default() };
             store.load(&flags::inputs(&data), &options, &session.log)
         })?;
     }
+    if !source.is_empty() {
+        let sources = store.find_sources(&source)?;
+        (options.default_graphs, options.named_graphs) = (Some(sources.clone()), Some(sources));
+        named.is_some().then(|| NamedQuery::keep_vocabulary(&mut options));
+    }
     let (log, path) = (&session.log, write.output.as_deref());
     if !is_graph {
         let format = results_format(results, &write)?;
         return output::with_stream(path, |out| {
-            if let Some(format) = format {
-                write_table(out, format, |answers| store.answer(&text, &options, log, answers))?;
-            } else {
-                let mut printer = Printer::Ready(out);
-                store.answer(&text, &options, log, &mut printer)?;
-                printer.finish()?;
-            }
+            write_answers(out, format, |answers| store.answer(&text, &options, log, answers))?;
             log.refuse_if(session.global.strict, 0)
         });
     }
@@ -174,17 +189,44 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     })
 }
 
+/// Writes the table that `ask` gives: in a results format, or else aligned.
+fn write_answers(
+    out: &mut dyn std::io::Write,
+    format: Option<ResultsFormat>,
+    ask: impl FnOnce(&mut dyn Answers) -> Result<()>,
+) -> Result<()> {
+    let Some(format) = format else {
+        let mut printer = Printer::Ready(out);
+        return ask(&mut printer).and_then(|()| printer.finish());
+    };
+    write_table(out, format, ask)
+}
+
+/// Writes a table to a file or to standard output, as `--results` says.
+pub(super) fn write_results(
+    results: Option<Results>,
+    path: Option<&Path>,
+    ask: impl FnOnce(&mut dyn Answers) -> Result<()>,
+) -> Result<()> {
+    let format = format_for(results, None, path)?;
+    output::with_stream(path, |out| write_answers(out, format, ask))
+}
+
 /// `None` is an aligned table.
-fn results_format(results: Option<Results>, write: &WriteFlags) -> Result<Option<ResultsFormat>> {
-    let name = write.output.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy().to_lowercase());
+pub(super) fn results_format(results: Option<Results>, write: &WriteFlags) -> Result<Option<ResultsFormat>> {
+    format_for(results, write.to, write.output.as_deref())
+}
+
+fn format_for(results: Option<Results>, to: Option<Format>, path: Option<&Path>) -> Result<Option<ResultsFormat>> {
+    let name = path.and_then(Path::file_name).map(|name| name.to_string_lossy().to_lowercase());
     let extension = name.as_deref().and_then(|name| Some(name.trim_end_matches(".gz").rsplit_once('.')?.1));
-    Ok(match (results, write.to.map(Format::name).or(extension)) {
+    Ok(match (results, to.map(Format::name).or(extension)) {
         (Some(Results::Table), _) => None,
         (Some(Results::Csv), _) | (None, Some("csv")) => Some(ResultsFormat::Csv),
         (Some(Results::Tsv), _) | (None, Some("tsv" | "tab" | "txt")) => Some(ResultsFormat::Tsv),
         (Some(Results::Json), _) | (None, Some("json" | "srj")) => Some(ResultsFormat::Json),
         (Some(Results::Xml), _) | (None, Some("xml" | "srx")) => Some(ResultsFormat::Xml),
-        (None, None) => (write.output.is_some() || !std::io::stdout().is_terminal()).then_some(ResultsFormat::Tsv),
+        (None, None) => (path.is_some() || !std::io::stdout().is_terminal()).then_some(ResultsFormat::Tsv),
         (None, Some(other)) => {
             return Err(Error::usage(format!(
                 "the answer to SELECT or ASK is a table, and cannot be written as {other}"
@@ -205,14 +247,13 @@ fn list() -> Result<()> {
     })
 }
 
-pub(super) fn run_update(UpdateArgs { request, view }: UpdateArgs, session: &Session) -> Result<()> {
-    let (text, options) =
+pub(super) fn run_update(UpdateArgs { request, view, source, dry_run }: UpdateArgs, session: &Session) -> Result<()> {
+    let (text, query) =
         (request.text(session)?, request.options(ViewOptions { view, ..ViewOptions::default() }, session)?);
-    let updated = session.store()?.update(&text, &options, &session.log).map_err(|error| request.locate(error))?;
-    session.summarize(format!(
-        "added {} and removed {}",
-        counted(updated.added, "statement"),
-        counted(updated.removed, "statement")
-    ));
-    Ok(())
+    dry_run.run(&session.store()?, session, |store| {
+        let updated = store.update_with(&text, &UpdateOptions { query, source }, &session.log);
+        let updated = updated.map_err(|error| request.locate(error))?;
+        let [added, removed] = [updated.added, updated.removed].map(|count| counted(count, "statement"));
+        Ok((format!("added {added} and removed {removed}"), updated.changes))
+    })
 }

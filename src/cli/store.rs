@@ -57,6 +57,14 @@ impl Session {
         self.store()
     }
 
+    /// The store, which is made if there is none. For a dry run, an empty one stands in for that.
+    pub(super) fn store_to_write(&self, is_dry_run: bool) -> Result<Store> {
+        if !is_dry_run {
+            return self.open_or_create_store();
+        }
+        self.existing_store()?.map_or_else(|| Ok(Store::temporary()?.with_modules(&self.global.vocab)), Ok)
+    }
+
     /// The store's vocabulary if there is a store, or else the built-in one; with the modules of `--vocab`.
     pub(super) fn vocabulary(&self) -> Result<Vocabulary> {
         match self.existing_store()? {

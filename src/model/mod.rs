@@ -1,5 +1,6 @@
 //! What every other module speaks: descriptions and their values, diagnostics, errors and limits.
 
+mod changes;
 mod count;
 mod description;
 mod error;
@@ -11,6 +12,7 @@ pub(crate) mod pool;
 mod remedy;
 mod source;
 
+pub use changes::{Changes, MaxRemoved};
 pub(crate) use count::grouped;
 pub(crate) use description::{Description, Flat, Statement, Value};
 pub use error::{Error, ErrorKind, Result};

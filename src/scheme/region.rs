@@ -22,7 +22,12 @@ pub(crate) struct Region {
 }
 
 impl Region {
-    pub(super) fn in_degrees(projection: Option<String>, (west, east): Span, latitudes: Span, heights: Option<Span>) -> Self {
+    pub(super) fn in_degrees(
+        projection: Option<String>,
+        (west, east): Span,
+        latitudes: Span,
+        heights: Option<Span>,
+    ) -> Self {
         // 180 and -180 are one meridian: DCMI Box starts the western hemisphere at westlimit=180.
         let longitudes = match (west, east) {
             (180.0, ..180.0) => (-180.0, east),

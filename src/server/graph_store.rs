@@ -16,8 +16,8 @@ use super::negotiate::Accept;
 use super::request::{self, FORM, Parameters, header_text, media_type, read_body};
 use super::work::Job;
 use super::{Site, receipt};
-use crate::api::ExportOptions;
-use crate::backend::{Mode, Target};
+use crate::api::{ExportOptions, command};
+use crate::backend::{Edit, Mode, Target, Write};
 use crate::backend::{Producer, Selection};
 use crate::model::DEFAULT_GRAPH;
 use crate::model::Error;
@@ -79,7 +79,8 @@ pub(super) async fn get(State(site): State<Arc<Site>>, head: Parts) -> Reply {
 pub(super) async fn load(State(site): State<Arc<Site>>, head: Parts, body: Body) -> Reply {
     site.authorize(&head.headers)?;
     let parameters = Parameters::of(&head.uri)?;
-    let graph = target(&parameters, &["from", "encoding", "merge", "strict"])?;
+    let graph = target(&parameters, &["from", "encoding", "merge", "strict", "max-removed"])?;
+    let max_removed = parameters.parsed("max-removed")?;
     let mode = match (head.method == Method::PUT, parameters.flag("merge")?) {
         (true, _) if graph.is_none() => return Err(unnamed(&head.method)),
         (true, true) => return Err(Failure::bad_request("PUT replaces the whole source").with_help("merge with POST")),
@@ -121,12 +122,18 @@ pub(super) async fn load(State(site): State<Arc<Site>>, head: Parts, body: Body)
                 }
                 job.check_wanted().map(|()| None)
             });
-            store.backend.load(producer, destination, mode, options.strict, context)
+            let command = &command(head.method.as_str(), [source_name(graph.as_str())]);
+            let edit = Edit { command, strict: options.strict, max_removed, ..Edit::default() };
+            Ok(store.write(Write::Load { producer, target: destination, mode }, edit, context)?.loaded)
         });
         let is_new = !was_there && is_there()?;
         let status = if is_new { StatusCode::CREATED } else { StatusCode::OK };
         let counts = loaded.map(|loaded| {
-            (status, [("records", loaded.records), ("statements", loaded.statements), ("deleted", loaded.deleted)])
+            (
+                status,
+                [("records", loaded.records), ("statements", loaded.statements), ("deleted", loaded.deleted)],
+                loaded.changes,
+            )
         });
         let mut response = receipt::of(counts, &job.log)?;
         let location = HeaderValue::try_from(location).ok().filter(|_| is_new);
@@ -141,10 +148,10 @@ pub(super) async fn delete(State(site): State<Arc<Site>>, head: Parts) -> Reply 
     let graph = target(&Parameters::of(&head.uri)?, &[])?.ok_or_else(|| unnamed(&head.method))?;
     site.write(move |job| {
         let store = &job.site.store;
-        if find(job, &graph)? {
-            store.with_context(&job.log, |context| store.backend.drop_sources(&[graph], context))?;
-        }
-        Ok(StatusCode::NO_CONTENT.into_response())
+        let dropped = find(job, &graph)?.then(|| store.drop_graphs(&[graph], job.site.settings.strict, &job.log));
+        let changes = dropped.transpose()?.unwrap_or_default().changes;
+        // The status has no body, and clients of the protocol rely on it.
+        Ok((StatusCode::NO_CONTENT, [("dcstore-changes", changes.to_string())]).into_response())
     })
     .await
 }

@@ -5,11 +5,11 @@ use axum::response::IntoResponse;
 use serde_json::{Map, json};
 
 use super::failure::{Failure, Reply, help_over_http};
-use crate::model::{Diagnostic, ErrorKind, Level, Log, Result};
+use crate::model::{Changes, Diagnostic, ErrorKind, Level, Log, Result};
 
 /// A JSON object of the counts and the log; or the failure, with the warnings if they were its cause.
-pub(super) fn of<const N: usize>(outcome: Result<(StatusCode, [(&str, u64); N])>, log: &Log) -> Reply {
-    let (status, counts) = outcome.map_err(|error| {
+pub(super) fn of<const N: usize>(outcome: Result<(StatusCode, [(&str, u64); N], Changes)>, log: &Log) -> Reply {
+    let (status, counts, changes) = outcome.map_err(|error| {
         let causes = log.groups().into_iter().filter(|(first, _)| first.level > Level::Note);
         let causes: String = match error.kind() {
             ErrorKind::Strict => causes.map(|(first, _)| format!("\n  {}: {first}", first.level)).collect(),
@@ -25,6 +25,9 @@ pub(super) fn of<const N: usize>(outcome: Result<(StatusCode, [(&str, u64); N])>
         group
     };
     let mut receipt: Map<_, _> = counts.into_iter().map(|(name, count)| (name.to_owned(), count.into())).collect();
+    let Changes { added, changed, removed, unchanged } = changes;
+    let changes = json!({"added": added, "changed": changed, "removed": removed, "unchanged": unchanged});
+    receipt.insert("changes".to_owned(), changes);
     receipt.insert("diagnostics".to_owned(), log.groups().into_iter().map(group).collect());
     Ok((status, [(header::CONTENT_TYPE, "application/json")], format!("{:#}\n", json!(receipt))).into_response())
 }

@@ -43,3 +43,4 @@ pub(crate) use update::{check_update_bindings, update};
 pub(crate) struct Stop;
 
 type Flow = Result<(), Stop>;
+pub(crate) use update::{Scope, skipped_for_copy, update_within};

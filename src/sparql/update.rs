@@ -4,10 +4,12 @@
 //! with no `GRAPH` goes to no source, unless it corrects a subject that the same operation deletes from: then it stays
 //! where that subject's statement was, in each source that had it.
 
+mod copies;
 mod targets;
 
 use std::ops::Range;
 
+pub(crate) use copies::skipped_for_copy;
 use oxrdf::{NamedNode, Term, TermRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{GraphPattern, GraphTarget};
@@ -18,11 +20,11 @@ use targets::TargetGraphs;
 use super::QueryOptions;
 use super::plan::warn_if_undefined;
 use super::query::{Request, check_bindings, graphs_of};
-use crate::model::{DEFAULT_GRAPH, Diagnostic, Error, ErrorKind, Log, Result, remedy};
+use crate::model::{Changes, DEFAULT_GRAPH, Diagnostic, Error, ErrorKind, Log, Result, remedy};
 use crate::reason::{View, ViewOptions};
-use crate::store::id::{Id, NONE};
+use crate::store::id::{self, Id, NONE, Numbers};
 use crate::store::{Change, Reader, Transaction};
-use crate::view::reasoner_for;
+use crate::view::{Context, reasoner_for};
 use crate::vocab::Vocabulary;
 
 /// What an update did.
@@ -33,13 +35,28 @@ pub struct Updated {
     pub added: u64,
     /// Statements that were there.
     pub removed: u64,
+    /// What that did to the records.
+    pub changes: Changes,
 }
+
+/// The part of a store that an update matches in, and writes to.
+#[derive(Clone, Copy)]
+pub(crate) struct Scope<'s> {
+    /// Their graphs, sorted.
+    pub sources: &'s [Id],
+    /// Of the named resources that those sources describe, only these may change.
+    pub subjects: Option<&'s Numbers>,
+}
+
+/// In an edit, [`NONE`] is a quad with no `GRAPH`, and this is one whose `GRAPH` names the statements of no source.
+const NO_SOURCE: Id = id::id(0, id::BLANK);
 
 struct Updater<'u, 'd> {
     txn: &'u mut Transaction<'d>,
     options: &'u QueryOptions,
     vocabulary: &'u Vocabulary,
     log: &'u Log,
+    scope: Option<Scope<'u>>,
     updated: Updated,
 }
 
@@ -72,9 +89,33 @@ pub(crate) fn update(
     vocabulary: &Vocabulary,
     log: &Log,
 ) -> Result<Updated> {
+    update_within(txn, update, options, None, Context { vocabulary, log })
+}
+
+/// The same, in a part of the store.
+pub(crate) fn update_within(
+    txn: &mut Transaction<'_>,
+    update: &Update,
+    options: &QueryOptions,
+    scope: Option<Scope<'_>>,
+    Context { vocabulary, log }: Context<'_>,
+) -> Result<Updated> {
     check_update_bindings(update, options)?;
-    let mut updater = Updater { txn, options, vocabulary, log, updated: Updated::default() };
-    update.operations.iter().try_for_each(|operation| updater.operate(operation, update))?;
+    let mut options = options.clone();
+    if let Some(Scope { sources, .. }) = scope {
+        let reader = txn.reader();
+        let sources: Vec<_> = sources.iter().map(|graph| NamedNode::new_unchecked(reader.source_iri(*graph))).collect();
+        (options.default_graphs, options.named_graphs) = (Some(sources.clone()), Some(sources));
+    }
+    let mut updater = Updater { txn, options: &options, vocabulary, log, scope, updated: Updated::default() };
+    let mut operations = &update.operations[..];
+    while let Some(operation) = operations.first() {
+        let txn = &*updater.txn;
+        let mut has_source = |iri: &NamedNode| Ok(txn.reader().iri(iri.as_str()).is_some_and(|it| txn.has_source(it)));
+        let skipped = skipped_for_copy(operations, &mut has_source, log)?;
+        (skipped == 0).then(|| updater.operate(operation, update)).transpose()?;
+        operations = &operations[skipped.max(1)..];
+    }
     Ok(updater.updated)
 }
 
@@ -85,10 +126,17 @@ impl Updater<'_, '_> {
                 self.txn.forget_labels();
                 for quad in data {
                     warn_if_undefined(quad.predicate.as_str(), self.vocabulary, self.log);
-                    let graph = graph_iri(&quad.graph_name).map_or(Ok(NONE), |iri| self.txn.intern(iri.into()))?;
                     let terms = [quad.subject.as_ref().into(), (&quad.predicate).into(), quad.object.as_ref()];
                     let [subject, property, value] = terms.map(|term| self.txn.intern(term));
-                    self.txn.stage(Change::Add, [subject?, property?, value?, graph])?;
+                    let [subject, property, value] = [subject?, property?, value?];
+                    let graphs = match &quad.graph_name {
+                        term::GraphName::NamedNode(iri) => vec![self.txn.intern_graph(iri.as_str())?],
+                        term::GraphName::DefaultGraph if self.scope.is_none() => vec![NONE],
+                        term::GraphName::DefaultGraph => self.sources_for(&self.txn.reader(), subject),
+                    };
+                    graphs
+                        .into_iter()
+                        .try_for_each(|graph| self.stage(Change::Add, [subject, property, value, graph]))?;
                 }
             }
             Operation::DeleteData { data } => {
@@ -98,7 +146,11 @@ impl Updater<'_, '_> {
                         GroundTerm::NamedNode(iri) => iri.into(),
                         GroundTerm::Literal(literal) => literal.into(),
                     };
-                    let graph = graph_iri(&quad.graph_name).map_or(Some(NONE), |iri| reader.iri(iri.as_str()))?;
+                    let graph = match &quad.graph_name {
+                        term::GraphName::NamedNode(iri) if iri.as_str() == DEFAULT_GRAPH => NO_SOURCE,
+                        term::GraphName::NamedNode(iri) => reader.iri(iri.as_str())?,
+                        term::GraphName::DefaultGraph => NONE,
+                    };
                     Some([
                         reader.iri(quad.subject.as_str())?,
                         reader.iri(quad.predicate.as_str())?,
@@ -129,6 +181,7 @@ impl Updater<'_, '_> {
             }
             Operation::Create { graph, silent } => {
                 let id = self.txn.intern(graph.into())?;
+                self.check_scope(id)?;
                 if self.txn.has_source(id) && !silent {
                     return Err(Error::new(ErrorKind::Query, format!("the source {graph} already exists")));
                 }
@@ -136,6 +189,7 @@ impl Updater<'_, '_> {
             }
             Operation::Clear { graph, silent } | Operation::Drop { graph, silent } => {
                 let graphs = self.targets(graph, *silent)?;
+                graphs.iter().try_for_each(|graph| self.check_scope(*graph))?;
                 graphs.iter().for_each(|graph| self.txn.open_source(*graph, true));
                 self.apply()?;
                 let is_dropped = matches!(operation, Operation::Drop { .. });
@@ -156,6 +210,9 @@ impl Updater<'_, '_> {
     fn targets(&self, target: &GraphTarget, is_silent: bool) -> Result<Vec<Id>> {
         let reader = self.txn.reader();
         let all = || reader.sources().map(|(graph, _)| graph);
+        if let (Some(scope), false) = (self.scope, matches!(target, GraphTarget::NamedNode(_))) {
+            return Ok(scope.sources.to_vec());
+        }
         Ok(match target {
             GraphTarget::AllGraphs => all().collect(),
             GraphTarget::NamedGraphs => all().filter(|graph| *graph != NONE).collect(),
@@ -193,9 +250,9 @@ impl Updater<'_, '_> {
         request.plan(&self.txn.reader(), |mut planned| {
             let quad = |subject, property: &term::NamedNodePattern, value, graph: &GraphNamePattern| {
                 let graph = match graph {
-                    GraphNamePattern::NamedNode(iri) if iri.as_str() != DEFAULT_GRAPH => Some(iri.clone().into()),
+                    GraphNamePattern::NamedNode(iri) => Some(iri.clone().into()),
                     GraphNamePattern::Variable(variable) => Some(variable.clone().into()),
-                    _ => None,
+                    GraphNamePattern::DefaultGraph => None,
                 };
                 [Some(subject), Some(TermPattern::from(property.clone())), Some(value), graph]
             };
@@ -206,12 +263,17 @@ impl Updater<'_, '_> {
             let (mut delete, mut insert) = (planned.template(delete), planned.template(insert));
             let (run, mut edits) = (planned.run, Edits::default());
             let terms = &run.dataset.terms;
+            let no_source = terms.iri(DEFAULT_GRAPH);
+            let mark =
+                |[s, p, value, graph]: [Id; 4]| [s, p, value, if graph == no_source { NO_SOURCE } else { graph }];
             planned.solve(|row| {
-                let is_stored = |quad: &[Id; 4]| quad.iter().all(|id| terms.is_stored(*id));
+                let is_stored = |quad: &[Id; 4]| quad.iter().all(|id| *id == NO_SOURCE || terms.is_stored(*id));
                 let first = edits.deletions.len();
-                edits.deletions.extend(delete.fill(row, terms, log).filter(is_stored).inspect(|_| run.hold(4)));
-                for quad in insert.fill(row, terms, log) {
-                    for id in quad.into_iter().filter(|id| !terms.is_stored(*id)) {
+                edits
+                    .deletions
+                    .extend(delete.fill(row, terms, log).map(mark).filter(is_stored).inspect(|_| run.hold(4)));
+                for quad in insert.fill(row, terms, log).map(mark) {
+                    for id in quad.into_iter().filter(|id| *id != NO_SOURCE && !terms.is_stored(*id)) {
                         edits.unstored.entry(id).or_insert_with(|| terms.term(id));
                     }
                     run.hold(6);
@@ -223,29 +285,71 @@ impl Updater<'_, '_> {
         })
     }
 
-    fn edit(&mut self, edits: Edits) -> Result<()> {
-        let removed = self.locate(&self.txn.reader(), edits.deletions.clone());
-        removed.iter().try_for_each(|quad| self.txn.stage(Change::Remove, *quad))?;
+    fn edit(&mut self, mut edits: Edits) -> Result<()> {
+        let reader = self.txn.reader();
+        let is_spared = |subject: Id| {
+            let Some(Scope { sources, subjects: Some(subjects) }) = self.scope else { return false };
+            let is_described = || reader.spo().with_prefix([subject]).any(|row| sources.binary_search(&row[1]).is_ok());
+            !subjects.contains(id::number(subject)) && is_described()
+        };
+        let mut removed = self.locate(&reader, edits.deletions.clone());
+        removed.retain(|[subject, ..]| !is_spared(*subject));
+        edits.insertions.retain(|([subject, ..], _)| !is_spared(*subject));
+        let follows_deletions = self.scope.is_some() || self.options.default_graphs.is_none();
+        let otherwise = |subject| self.sources_for(&reader, subject);
+        let targets = TargetGraphs::new(&edits, removed.clone(), follows_deletions, &otherwise);
+        let placed = |number: usize| (targets.replaced[number], edits.insertions[number].0, targets.of(number));
+        let mut insertions: Vec<_> = (0..edits.insertions.len()).map(placed).collect();
+        // Corrections have the first claim to the places that were given up.
+        insertions.sort_by_key(|(replaced, ..)| replaced.is_none());
+        drop(targets);
+        removed.into_iter().try_for_each(|quad| self.stage(Change::Remove, quad))?;
         self.txn.forget_labels();
-        let corrects = self.options.default_graphs.is_none() && !edits.insertions.is_empty();
-        let targets = TargetGraphs::new(&edits, if corrects { removed } else { Vec::new() });
-        for insertion @ ([subject, property, value, _], _) in &edits.insertions {
-            for graph in targets.of(insertion) {
-                let mut quad = [*subject, *property, *value, graph];
+        for (replaced, [subject, property, value, _], graphs) in insertions {
+            for graph in graphs {
+                let mut quad = [subject, property, value, graph];
                 for id in &mut quad {
                     *id = edits.unstored.get(id).map_or(Ok(*id), |term| self.txn.intern(term.as_ref()))?;
                 }
-                self.txn.stage(Change::Add, quad)?;
+                if let Some([_, property, value, _]) = replaced {
+                    self.stage(Change::Vacate, [quad[0], property, value, quad[3]])?;
+                }
+                self.stage(Change::Add, quad)?;
             }
         }
         Ok(())
+    }
+
+    /// Where a new statement about a subject goes: in no source, or in those of the scope that describe it.
+    fn sources_for(&self, reader: &Reader<'_>, subject: Id) -> Vec<Id> {
+        match self.scope.map(|scope| scope.sources) {
+            None | Some([]) => vec![NONE],
+            Some(&[source]) => vec![source],
+            Some(sources) => {
+                let mut graphs: Vec<_> = reader.spo().with_prefix([subject]).map(|row| row[1]).collect();
+                graphs.dedup();
+                graphs.retain(|graph| sources.binary_search(graph).is_ok());
+                if graphs.is_empty() { vec![sources[0]] } else { graphs }
+            }
+        }
+    }
+
+    fn check_scope(&self, graph: Id) -> Result<()> {
+        if self.scope.is_some_and(|scope| scope.sources.binary_search(&graph).is_err()) {
+            return Err(Error::usage("the update is limited to its source, but would write to another graph"));
+        }
+        Ok(())
+    }
+
+    fn stage(&mut self, change: Change, quad: [Id; 4]) -> Result<()> {
+        self.check_scope(quad[3]).and_then(|()| self.txn.stage(change, quad))
     }
 
     /// The stored quads that these stand for, where no graph means the default graph.
     fn locate(&self, reader: &Reader<'_>, mut quads: Vec<[Id; 4]>) -> Vec<[Id; 4]> {
         let id =
             |graph: &NamedNode| if graph.as_str() == DEFAULT_GRAPH { Some(NONE) } else { reader.iri(graph.as_str()) };
-        let defaults: Option<Vec<_>> =
+        let defaults: Option<FxHashSet<_>> =
             self.options.default_graphs.as_ref().map(|all| all.iter().filter_map(id).collect());
         quads.sort_unstable_by_key(|&[subject, property, value, _]| [property, value, subject]);
         let (mut pos, mut found) = (reader.pos(), Vec::new());
@@ -253,7 +357,8 @@ impl Updater<'_, '_> {
             let is_default =
                 |graph: &Id| wanted == NONE && defaults.as_ref().is_none_or(|graphs| graphs.contains(graph));
             let graphs = pos.with_prefix([property, value, subject]).map(|row| row[3]);
-            let graphs = graphs.filter(|graph| is_default(graph) || wanted != NONE && *graph == wanted);
+            let graphs =
+                graphs.filter(|graph| is_default(graph) || wanted == if *graph == NONE { NO_SOURCE } else { *graph });
             found.extend(graphs.map(|graph| [subject, property, value, graph]));
         }
         // In the order stated, so that corrected values take the places of the old ones in turn.
@@ -266,12 +371,5 @@ impl Updater<'_, '_> {
             ordered.extend(stated.filter(|quad| quads.binary_search(quad).is_ok()));
         }
         ordered
-    }
-}
-
-fn graph_iri(graph: &term::GraphName) -> Option<&NamedNode> {
-    match graph {
-        term::GraphName::NamedNode(iri) if iri.as_str() != DEFAULT_GRAPH => Some(iri),
-        _ => None,
     }
 }

@@ -1,17 +1,14 @@
 //! Applies staged changes: one pass in the order of subjects, then one over each of the other indexes.
 
-use std::collections::VecDeque;
+use rustc_hash::FxHashMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::annotations::Kind;
+use super::group::Group;
 use super::id::{self, Id};
 use super::index::Editor;
 use super::stamps::{self, Fate};
 use super::{Change, Sorter, Transaction, journal};
 use crate::model::Result;
-
-/// Names that are kept as examples.
-const EXAMPLES: usize = 1000;
 
 /// What one application of staged changes did.
 #[derive(Debug, Default)]
@@ -25,22 +22,8 @@ pub(crate) struct Applied {
     pub deleted: u64,
     /// Names that more than one [`Change::Start`] gave.
     pub repeated: Vec<Id>,
-    /// Some of the subjects that were to be replaced or deleted in a graph that did not hold them, with that graph.
+    /// The subjects that were to be replaced or deleted in a graph that did not hold them, with that graph.
     pub missed: Vec<[Id; 2]>,
-}
-
-/// The statements about one subject in one graph, while changes are played over them.
-#[derive(Default)]
-struct Group {
-    old: Vec<[Id; 2]>,
-    new: Vec<[Id; 2]>,
-    /// Where each statement is, once one has been removed.
-    places: FxHashMap<[Id; 2], usize>,
-    /// Places of removed values. A new value of the property takes one, so a corrected first author stays first.
-    gaps: FxHashMap<Id, VecDeque<usize>>,
-    first_addition: Option<u64>,
-    starts: u32,
-    cleared_by: Option<Change>,
 }
 
 struct Pass<'p> {
@@ -69,6 +52,9 @@ impl Transaction<'_> {
             (source.is_live, source.written) = (true, stamps::now());
             if is_replaced && self.has_source(graph) {
                 self.set_note(graph, None)?;
+                self.replaced.push(graph);
+                let iri = self.pages().source_iri(graph).to_owned();
+                self.clear_annotations(&iri, &[Kind::Original, Kind::Rejected])?;
                 let pages = super::Pages { txn: &self.txn, tables: self.tables, fault: &self.fault };
                 for [_, subject, _] in super::Scan::new(pages, self.tables.subjects).with_prefix([graph]) {
                     self.staged.push([subject, graph, id::id(0, Change::Clear as u32), id::NONE, id::NONE])?;
@@ -128,20 +114,24 @@ impl Transaction<'_> {
 
     #[inline]
     fn play(&mut self, group: &mut Group, change: Id, statement: [Id; 2], graph: Id, loose: &mut Vec<[Id; 2]>) {
-        use Change::{Add, Clear, Delete, Remove, Replace, Start};
-        match [Add, Start, Remove, Replace, Delete, Clear].into_iter().find(|known| *known as u32 == id::tag(change)) {
+        use Change::{Add, Clear, Delete, Remove, Replace, Rewrite, Start, Vacate};
+        match [Add, Start, Remove, Replace, Delete, Clear, Rewrite, Vacate]
+            .into_iter()
+            .find(|known| *known as u32 == id::tag(change))
+        {
             Some(Add) => {
                 group.first_addition.get_or_insert(id::number(change));
                 group.add(statement);
             }
             Some(Start) => group.starts += 1,
             Some(Remove) => group.remove(statement),
+            Some(Vacate) => group.vacated = group.removed.get(&statement).copied(),
             None => {}
             cleared_by => {
                 for [property, value] in group.new.drain(..) {
                     self.release(property);
                     self.release(value);
-                    if id::tag(value) == id::BLANK && cleared_by != Some(Clear) {
+                    if id::tag(value) == id::BLANK && !matches!(cleared_by, Some(Clear | Rewrite)) {
                         loose.push([value, graph]);
                     }
                 }
@@ -161,12 +151,19 @@ impl Transaction<'_> {
         let is_record = self.is_record(pass, if group.new.is_empty() { &group.old } else { &group.new });
         let (was_there, is_there) = (!group.old.is_empty(), !group.new.is_empty());
         let is_known = id::number(subject) < self.first_new;
+        let is_new_source = self.touch_source(graph);
+        if is_new_source {
+            let was_record = was_there && self.is_record(pass, &group.old);
+            self.new_records = (self.new_records + u64::from(is_record && is_there)).saturating_sub(was_record.into());
+        } else if is_record && is_there && group.first_addition.is_some() {
+            self.written.push([subject, graph]);
+        }
         let applied = &mut pass.applied;
         if group.starts > 1 {
             applied.repeated.push(subject);
         }
         let replaces = matches!(group.cleared_by, Some(Change::Replace | Change::Delete));
-        if replaces && is_known && !was_there && applied.missed.len() < EXAMPLES {
+        if replaces && is_known && !was_there {
             applied.missed.push([subject, graph]);
         }
         applied.deleted += u64::from(was_there && !is_there && group.cleared_by == Some(Change::Delete));
@@ -186,7 +183,9 @@ impl Transaction<'_> {
         if group.old == group.new {
             return Ok(());
         }
-        if self.journal.len() <= journal::SUBJECTS {
+        if !is_new_source {
+            self.changed.push([subject, graph]);
+        } else if self.journal.len() <= journal::SUBJECTS {
             self.journal.push(subject);
         }
         let source = self.source(graph);
@@ -203,8 +202,6 @@ impl Transaction<'_> {
                 Fate::Forgotten
             };
             self.touch(subject, graph, fate)?;
-        } else if is_known && group.cleared_by.is_none() {
-            self.changed_nodes.push([subject, graph]);
         }
         if was_there {
             group.old.sort_unstable();
@@ -245,61 +242,5 @@ impl Transaction<'_> {
             }
         }
         editor.finish(&mut self.txn)
-    }
-}
-
-impl Group {
-    fn reset(&mut self) {
-        self.old.clear();
-        self.new.clear();
-        self.forget_places();
-        (self.first_addition, self.starts, self.cleared_by) = (None, 0, None);
-    }
-
-    fn forget_places(&mut self) {
-        if !(self.places.is_empty() && self.gaps.is_empty()) {
-            (self.places, self.gaps) = Default::default();
-        }
-    }
-
-    #[inline]
-    fn add(&mut self, statement: [Id; 2]) {
-        if self.gaps.is_empty() && self.places.is_empty() {
-            return self.new.push(statement);
-        }
-        self.places.entry(statement).or_insert_with(|| {
-            let place = self.gaps.get_mut(&statement[0]).and_then(VecDeque::pop_front).unwrap_or(self.new.len());
-            self.new.resize(self.new.len().max(place + 1), statement);
-            self.new[place] = statement;
-            place
-        });
-    }
-
-    fn remove(&mut self, statement: [Id; 2]) {
-        if self.places.is_empty() && self.gaps.is_empty() {
-            self.settle();
-            self.places.extend(self.new.iter().copied().zip(0..));
-        }
-        if let Some(place) = self.places.remove(&statement) {
-            self.new[place] = [id::NONE; 2];
-            self.gaps.entry(statement[0]).or_default().push_back(place);
-        }
-    }
-
-    /// Closes the gaps, and keeps the first of equal statements.
-    fn settle(&mut self) {
-        if self.new.len() > 48 {
-            let mut seen = FxHashSet::default();
-            return self.new.retain(|statement| statement[0] != id::NONE && seen.insert(*statement));
-        }
-        let mut kept = 0;
-        for position in 0..self.new.len() {
-            let statement = self.new[position];
-            if statement[0] != id::NONE && !self.new[..kept].contains(&statement) {
-                self.new[kept] = statement;
-                kept += 1;
-            }
-        }
-        self.new.truncate(kept);
     }
 }

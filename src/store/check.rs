@@ -105,6 +105,7 @@ impl Reader<'_> {
         let deletions = self.all_sources().iter().map(|(_, source)| source.deletions).sum::<u64>();
         require(deletions == self.state.deletions, "the count of deletions is wrong")?;
         self.settings();
+        self.changes().into_iter().try_for_each(|(change, _)| self.each_item(change, |_, _| Ok(())))?;
         require(strings.sorted().into_iter().all(|number| used.contains(number)), "a string is never used")?;
         Ok((statements.0, count))
     }

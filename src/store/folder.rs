@@ -238,7 +238,7 @@ impl Database {
             let is_new = State::read(&self.read_txn()?, &self.tables.0)?.is_format_1();
             self.add_tables(is_new)?;
         }
-        Transaction::new(self, self.env.write_txn()?, lock)
+        Transaction::new(self, self.write_txn()?, lock)
     }
 
     /// Fails if LMDB could not safely read every page.
@@ -312,6 +312,10 @@ impl Database {
 
     pub(super) fn tables_of_format_2(&self) -> Result<&Tables> {
         self.tables.1.get().ok_or_else(|| damaged("a table is missing"))
+    }
+
+    pub(super) fn write_txn(&self) -> Result<heed::RwTxn<'_>> {
+        Ok(self.env.write_txn()?)
     }
 
     pub(super) fn read_txn(&self) -> Result<RoTxn<'_, WithoutTls>> {

@@ -2,24 +2,31 @@
 //!
 //! It knows nothing of vocabularies or SPARQL. `docs/internals/store-format.md` describes the layout.
 
+pub(crate) mod annotations;
 mod apply;
 mod backup;
 mod check;
+pub(crate) mod compare;
 mod dictionary;
 mod folder;
 mod garbage;
+mod group;
+pub(crate) mod history;
 pub(crate) mod id;
 mod index;
 mod journal;
 mod migration;
 mod pos;
 mod reader;
+mod reconcile;
 mod row;
 mod sorter;
+mod spelling;
 mod stamps;
 mod text;
 mod transaction;
 mod trees;
+pub(crate) mod values;
 #[cfg(test)]
 pub(crate) mod work;
 
@@ -37,6 +44,7 @@ use heed::{MdbError, RoTxn, WithoutTls};
 pub(crate) use index::Scan;
 pub(crate) use reader::{Reader, SourceRow};
 pub(crate) use sorter::Sorter;
+pub(crate) use spelling::{spell, spelled_term};
 pub(crate) use stamps::Stamp;
 pub(crate) use transaction::{Change, Mark, Transaction};
 
@@ -200,7 +208,7 @@ impl Pages<'_> {
     }
 }
 
-fn damaged(cause: impl Display) -> Error {
+pub(crate) fn damaged(cause: impl Display) -> Error {
     Error::new(ErrorKind::Store, format!("the store is damaged: {cause}"))
         .with_help("restore it from a backup, or load its sources into a new store")
 }

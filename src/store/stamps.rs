@@ -2,17 +2,14 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use rustc_hash::{FxHashMap, FxHashSet};
-
+use super::compare::{Difference, Kind};
 use super::id::{self, Id};
 use super::index::Editor;
-use super::{Pages, Scan, Transaction};
+use super::{Scan, Transaction};
 use crate::model::Result;
 
 /// Deletions that are remembered at the least. Otherwise it is as many as the store has ever held resources.
 const DELETIONS_KEPT: u64 = 10_000;
-/// A resource with more statements than this, those of its blank nodes included, always counts as changed.
-const COMPARED: usize = 20_000;
 
 /// The last column of the index of stamps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,9 +49,12 @@ impl Transaction<'_> {
         self.touched.push([subject, graph, id::id(position, fate as u32)])
     }
 
-    pub(super) fn move_stamps(&mut self) -> Result<()> {
-        self.touch_owners()?;
-        let (time, before) = (now(), self.database.read_txn()?);
+    pub(super) fn move_stamps(&mut self, differences: &[Difference]) -> Result<()> {
+        let is_altered = |it: &&Difference| it.kind == Kind::Altered && id::tag(it.subject) == id::IRI;
+        // Those that only a blank node has altered are not among the touched yet. Any other fate comes after this one.
+        let mut altered = differences.iter().filter(is_altered);
+        altered.try_for_each(|it| self.touched.push([it.subject, it.graph, id::id(0, Fate::Written as u32)]))?;
+        let time = now();
         let mut editor = Editor::<3>::new(self.tables.stamps);
         let mut touched = self.touched.sorted()?;
         while let Some([subject, graph, mut fate]) = touched.next()? {
@@ -64,10 +64,7 @@ impl Transaction<'_> {
             let mut old = None;
             editor.take(&mut self.txn, &[subject, graph], |[.., stamp]| old = Some(Stamp::from(stamp)))?;
             let was_there = old.is_some_and(|stamp| !stamp.is_deleted);
-            let is_same = || {
-                let after = contents(self.pages(), subject, graph);
-                after.is_some() && after == contents(Pages { txn: &before, ..self.pages() }, subject, graph)
-            };
+            let is_same = || differences.binary_search(&Difference { subject, graph, kind: Kind::Altered }).is_err();
             let new = match id::tag(fate) {
                 fate if fate != Fate::Written as u32 && was_there => {
                     (fate == Fate::Deleted as u32).then_some(Stamp { time, is_deleted: true })
@@ -97,22 +94,6 @@ impl Transaction<'_> {
         }
     }
 
-    /// A change to a blank node is a change to the resources that lead to it.
-    fn touch_owners(&mut self) -> Result<()> {
-        let mut waiting = std::mem::take(&mut self.changed_nodes);
-        let mut seen: FxHashSet<_> = waiting.iter().copied().collect();
-        let reader = self.reader();
-        let mut pos = reader.pos();
-        while let Some([node, graph]) = waiting.pop() {
-            for property in reader.properties_with(id::BLANK) {
-                let users = pos.with_prefix([property, node]).filter(|row| row[3] == graph).map(|row| [row[2], graph]);
-                waiting.extend(users.filter(|user| seen.insert(*user) && id::tag(user[0]) == id::BLANK));
-            }
-        }
-        let mut owners = seen.into_iter().filter(|[subject, _]| id::tag(*subject) == id::IRI);
-        owners.try_for_each(|[subject, graph]| self.touch(subject, graph, Fate::Written))
-    }
-
     /// Without this, a source that is replaced again and again by records with new names would grow for ever.
     fn forget_old_deletions(&mut self) -> Result<()> {
         let kept = self.state.most_stamps.max(DELETIONS_KEPT);
@@ -133,29 +114,4 @@ impl Transaction<'_> {
         }
         editor.finish(&mut self.txn)
     }
-}
-
-/// What a graph says of a resource and its blank nodes, in a form that depends neither on the ids of those nodes nor
-/// on the order of different properties.
-fn contents(pages: Pages<'_>, subject: Id, graph: Id) -> Option<Vec<[Id; 2]>> {
-    let mut spo = Scan::<5>::new(pages, pages.tables.spo);
-    let (mut nodes, mut places, mut contents) = (vec![subject], FxHashMap::default(), Vec::new());
-    let mut next = 0;
-    while let Some(&node) = nodes.get(next) {
-        next += 1;
-        let start = contents.len();
-        contents.extend(spo.with_prefix([node, graph]).take(COMPARED).map(|[.., property, value]| [property, value]));
-        if contents.len() >= COMPARED {
-            return None;
-        }
-        contents[start..].sort_by_key(|[property, _]| *property);
-        for [_, value] in contents[start..].iter_mut().filter(|[_, value]| id::tag(*value) == id::BLANK) {
-            *value = *places.entry(*value).or_insert_with(|| {
-                nodes.push(*value);
-                id::id(nodes.len() as u64, id::BLANK)
-            });
-        }
-        contents.push([id::NONE; 2]);
-    }
-    Some(contents)
 }

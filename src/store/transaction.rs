@@ -6,6 +6,8 @@ use std::ops::Range;
 use heed::RwTxn;
 use rustc_hash::FxHashMap;
 
+use super::annotations::{Kind, Slot};
+use super::compare::Difference;
 use super::dictionary::Dictionary;
 use super::folder::{Database, WriterLock};
 use super::id::{self, Id, Numbers};
@@ -27,6 +29,10 @@ pub(crate) enum Change {
     Remove,
     /// Drop what was said so far, as its whole source goes.
     Clear,
+    /// Drop what was said so far, and nothing else: the subject keeps its place, and its blank nodes stay.
+    Rewrite,
+    /// The next addition takes the place that this statement had until it was removed.
+    Vacate,
 }
 
 /// A point that staging can go back to.
@@ -55,11 +61,20 @@ pub(crate) struct Transaction<'d> {
     pub(super) sources: FxHashMap<Id, SourceRow>,
     /// Rows of subject, graph, and a position whose tag says what became of it.
     pub(super) touched: Sorter<3>,
-    /// Blank nodes that were there before and have changed, each with its graph.
-    pub(super) changed_nodes: Vec<[Id; 2]>,
+    /// The graphs that have been written to, each with whether its source is new.
+    pub(super) touched_sources: FxHashMap<Id, bool>,
+    /// In the other sources: the subjects that have changed, and the records that were written to, with their graphs.
+    pub(super) changed: Vec<[Id; 2]>,
+    pub(super) written: Vec<[Id; 2]>,
+    /// Those of them that have been emptied first.
+    pub(super) replaced: Vec<Id>,
+    /// How many records the new sources have.
+    pub(super) new_records: u64,
+    pub(super) annotated: Vec<Slot>,
+    pub(super) differences: Option<Vec<Difference>>,
     /// Strings that may have lost their last use.
     pub(super) garbage_candidates: Numbers,
-    /// Subjects that have changed, for the journal.
+    /// The subjects of the new sources, for the journal.
     pub(super) journal: Vec<Id>,
     /// The version that the transaction started from. Each application of changes gives the state another.
     pub(super) first_version: u64,
@@ -88,7 +103,13 @@ impl<'d> Transaction<'d> {
             opened: Vec::new(),
             sources: FxHashMap::default(),
             touched: Sorter::new(database.scratch()),
-            changed_nodes: Vec::new(),
+            touched_sources: FxHashMap::default(),
+            changed: Vec::new(),
+            written: Vec::new(),
+            replaced: Vec::new(),
+            new_records: 0,
+            annotated: Vec::new(),
+            differences: None,
             garbage_candidates: Numbers::default(),
             journal: Vec::new(),
             first_version: state.version,
@@ -108,6 +129,11 @@ impl<'d> Transaction<'d> {
         // The journal does not lead to a state that is not committed.
         let journal = if self.state.version == self.first_version { self.state.journal } else { 0 };
         Reader::new(self.pages(), State { journal, ..self.state })
+    }
+
+    /// Leaves free the numbers and positions that another store has used. Nothing may have been interned yet.
+    pub(crate) fn reserve_numbers(&mut self, other: &Reader<'_>) {
+        (self.state.next_number, self.state.next_position) = (other.state.next_number, other.state.next_position);
     }
 
     pub(super) fn next_position(&mut self) -> u64 {
@@ -139,6 +165,8 @@ impl<'d> Transaction<'d> {
     /// Removes a source that has been emptied, once that is applied.
     pub(crate) fn forget_source(&mut self, graph: Id) -> Result<()> {
         self.source(graph).is_live = false;
+        let iri = self.pages().source_iri(graph).to_owned();
+        self.clear_annotations(&iri, &[Kind::Original, Kind::Rejected, Kind::Corrected])?;
         self.write_sources()
     }
 
@@ -162,6 +190,7 @@ impl<'d> Transaction<'d> {
     }
 
     pub(crate) fn set_note(&mut self, graph: Id, note: Option<&str>) -> Result<()> {
+        self.touch_source(graph);
         self.set_meta(&note_key(graph), note)
     }
 
@@ -179,7 +208,44 @@ impl<'d> Transaction<'d> {
         }?)
     }
 
+    /// Returns whether the source was not there when the transaction began.
+    pub(super) fn touch_source(&mut self, graph: Id) -> bool {
+        let pages = Pages { txn: &self.txn, tables: self.tables, fault: &self.fault };
+        *self.touched_sources.entry(graph).or_insert_with(|| !pages.source(graph).is_some_and(|row| row.is_live))
+    }
+
+    /// The graphs of the sources that were not there when the transaction began.
+    pub(crate) fn new_sources(&self) -> impl Iterator<Item = Id> {
+        self.touched_sources.iter().filter(|(_, is_new)| **is_new).map(|(graph, _)| *graph)
+    }
+
+    /// How many subjects of the new sources have a property that makes a record.
+    pub(crate) fn new_records(&self) -> u64 {
+        self.new_records
+    }
+
+    /// In the other sources, such subjects that were written to, changed or not; each with its graph.
+    pub(crate) fn written_records(&self) -> &[[Id; 2]] {
+        &self.written
+    }
+
+    /// Begins again with the same lock. The sources keep only their notes, and that they were written.
+    pub(super) fn restart(mut self) -> Result<Self> {
+        let reader = self.reader();
+        let notes: Vec<_> = self.touched_sources.keys().map(|it| (*it, reader.note(*it).map(str::to_owned))).collect();
+        reader.verify()?;
+        let (database, lock, written) = (self.database, self.lock.take(), std::mem::take(&mut self.written));
+        drop(self);
+        let mut fresh = Self { written, ..Self::new(database, database.write_txn()?, lock)? };
+        for (graph, note) in notes {
+            fresh.source(graph).written = super::stamps::now();
+            fresh.set_note(graph, note.as_deref())?;
+        }
+        fresh.write_sources().map(|()| fresh)
+    }
+
     pub(super) fn source(&mut self, graph: Id) -> &mut SourceRow {
+        self.touch_source(graph);
         let pages = Pages { txn: &self.txn, tables: self.tables, fault: &self.fault };
         self.sources.entry(graph).or_insert_with(|| pages.source(graph).unwrap_or_default())
     }
@@ -202,13 +268,16 @@ impl<'d> Transaction<'d> {
     /// Makes everything that was applied durable, and visible to readers.
     pub(crate) fn commit(mut self) -> Result<()> {
         self.write_strings()?;
+        let differences = self.differences()?;
         if let Some(lock) = &self.lock {
             lock.announce_commit()?;
-            self.move_stamps()?;
+            self.move_stamps(&differences)?;
             self.collect_garbage()?;
         }
-        let subjects = std::mem::take(&mut self.journal);
+        let mut subjects = std::mem::take(&mut self.journal);
+        subjects.extend(differences.iter().map(|difference| difference.subject));
         self.write_journal(subjects)?;
+        self.forget_old_changes()?;
         self.tables.meta.put(&mut self.txn, State::KEY, &self.state.bytes())?;
         self.fault.take().map_or(Ok(()), Err)?;
         self.is_migrating.then(|| self.announce_format()).transpose()?;

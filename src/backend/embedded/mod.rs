@@ -1,25 +1,29 @@
 //! The embedded store, put together from its dictionary and indexes, the reasoner and the SPARQL engine.
 
+mod copy;
+mod corrections;
+mod diff;
+mod effects;
+mod past;
+mod undo;
+mod write;
+
 use std::path::Path;
 use std::sync::Arc;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+pub(crate) use effects::report_removals;
 use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
-use spargebra::{Query, Update};
+use spargebra::Query;
 
-use crate::backend::{Backend, Loaded, Producer, Selection, Source};
-use crate::backend::{Loader, Mode, Target};
-use crate::model::DEFAULT_GRAPH;
-use crate::model::{Error, ErrorKind, Result};
-use crate::read::relay;
+use super::{Backend, Diff, Edit, HistoryEntry, Selection, Source, Write, Written};
+use crate::model::{Changes, DEFAULT_GRAPH, Error, ErrorKind, Result};
 use crate::reason::{Reasoner, View, ViewOptions};
-use crate::sparql::{self, Answers, QueryOptions, Updated};
+use crate::sparql::{self, Answers, QueryOptions};
 use crate::store::id::{Id, NONE};
 use crate::store::{Database, Reader, Transaction};
-use crate::view::Context;
-use crate::view::Emitter;
-use crate::view::Walk;
-use crate::view::reasoner_for;
+use crate::view::{Context, Emitter, Records, Walk, reasoner_for};
 use crate::vocab::Setting;
 
 pub(crate) struct Embedded {
@@ -35,8 +39,32 @@ pub(crate) fn graph_of(reader: &Reader<'_>, source: &NamedNode) -> Option<Id> {
 }
 
 impl Embedded {
-    fn write(&self) -> Result<Transaction<'_>> {
+    fn begin(&self) -> Result<Transaction<'_>> {
         self.database.write(&|| (self.on_wait)(self.database.scratch()))
+    }
+
+    pub(crate) fn history(&self) -> Result<Vec<HistoryEntry>> {
+        let entry = |(change, header): (u64, crate::store::history::Header)| {
+            let [added, changed, removed] = header.records;
+            let changes = Changes { added, changed, removed, unchanged: 0 };
+            HistoryEntry { change, time: time(header.time), command: header.command, changes, undoes: header.undoes }
+        };
+        self.database.read(|reader| Ok(reader.changes().into_iter().map(entry).collect()))
+    }
+
+    pub(crate) fn keep_history(&self, changes: u64) -> Result<()> {
+        let mut txn = self.begin()?;
+        txn.keep_changes(changes);
+        txn.commit()
+    }
+
+    /// The diff of a change, or of the last.
+    pub(crate) fn diff(&self, change: Option<u64>, context: Context<'_>) -> Result<Diff> {
+        self.database.read(|reader| {
+            let change = change.or_else(|| Some(reader.changes().first()?.0));
+            let change = change.ok_or_else(|| Error::new(ErrorKind::NotFound, "the history is empty"))?;
+            diff::diff(reader, change, &reasoner_for(reader, context.vocabulary, &ViewOptions::default())?)
+        })
     }
 
     /// Runs `work` on the selected sources of one snapshot, with the selected records if they are not all.
@@ -62,7 +90,7 @@ impl Embedded {
                     };
                     sparql::select_ids(
                         &reader,
-                        &sparql::parse_query(query, None)?,
+                        &sparql::parse_query_with(query, None, &[])?,
                         &options,
                         context.vocabulary,
                         context.log,
@@ -82,7 +110,7 @@ impl Backend for Embedded {
     }
 
     fn set_module(&self, name: &str, setting: Option<Setting>) -> Result<()> {
-        let mut txn = self.write()?;
+        let mut txn = self.begin()?;
         txn.set_setting(name, setting.as_ref().map(Setting::stored).as_deref())?;
         txn.commit()
     }
@@ -96,20 +124,8 @@ impl Backend for Embedded {
         self.database.read(|reader| reasoner_for(reader, context.vocabulary, &ViewOptions::default()))
     }
 
-    fn load(
-        &self,
-        producer: Producer<'_>,
-        target: Target,
-        mode: Mode,
-        strict: bool,
-        context: Context<'_>,
-    ) -> Result<Loaded> {
-        let faults = context.log.faults();
-        let mut loader = Loader::new(self.write()?, target, mode, context.vocabulary, context.log)?;
-        let note = relay(producer, &mut loader)?;
-        let (txn, loaded) = loader.finish(note.as_deref())?;
-        context.log.refuse_if(strict, faults)?;
-        txn.commit().map(|()| loaded)
+    fn write(&self, write: Write<'_>, edit: &Edit<'_>, context: Context<'_>) -> Result<Written> {
+        self.make(write, edit, context)
     }
 
     fn query(
@@ -120,13 +136,6 @@ impl Backend for Embedded {
         answers: &mut dyn Answers,
     ) -> Result<()> {
         self.database.read(|reader| sparql::query(reader, query, options, context.vocabulary, context.log, answers))
-    }
-
-    fn update(&self, update: &Update, options: &QueryOptions, context: Context<'_>) -> Result<Updated> {
-        let (mut txn, faults) = (self.write()?, context.log.faults());
-        let updated = sparql::update(&mut txn, update, options, context.vocabulary, context.log)?;
-        context.log.refuse_if(options.strict, faults)?;
-        txn.commit().map(|()| updated)
     }
 
     fn export(
@@ -145,10 +154,10 @@ impl Backend for Embedded {
             let reasoner = reasoner_for(reader, context.vocabulary, &ViewOptions::default())?;
             let records = count_records(reader, &reasoner);
             let source = |(graph, row): (Id, crate::store::SourceRow)| Source {
-                iri: NamedNode::new_unchecked(if graph == NONE { DEFAULT_GRAPH } else { reader.text(graph) }),
+                iri: NamedNode::new_unchecked(reader.source_iri(graph)),
                 records: records.get(&graph).copied().unwrap_or(0),
                 statements: row.statements,
-                written: Some(std::time::UNIX_EPOCH + std::time::Duration::from_secs(row.written.min(1 << 37))),
+                written: Some(time(row.written)),
             };
             Ok(reader.sources().map(source).collect())
         })
@@ -162,28 +171,19 @@ impl Backend for Embedded {
         self.database
             .read(|reader| Ok(graph_of(reader, source).and_then(|graph| reader.note(graph)).map(str::to_owned)))
     }
+}
 
-    fn drop_sources(&self, sources: &[NamedNode], context: Context<'_>) -> Result<u64> {
-        let mut txn = self.write()?;
-        let reasoner = reasoner_for(&txn.reader(), context.vocabulary, &ViewOptions::default())?;
-        let missing = |source| Error::new(ErrorKind::NotFound, format!("there is no source {source}"));
-        let graphs = sources.iter().map(|source| graph_of(&txn.reader(), source).ok_or_else(|| missing(source)));
-        let graphs = graphs.collect::<Result<Vec<_>>>()?;
-        graphs.iter().for_each(|graph| txn.open_source(*graph, true));
-        let applied = txn.apply(&|property| reasoner.hierarchy().is_dublin_core(property))?;
-        graphs.into_iter().try_for_each(|graph| txn.forget_source(graph))?;
-        txn.commit().map(|()| applied.removed)
-    }
+fn time(seconds: u64) -> SystemTime {
+    UNIX_EPOCH + Duration::from_secs(seconds.min(1 << 37))
 }
 
 pub(crate) fn count_records(reader: &Reader<'_>, reasoner: &Reasoner) -> FxHashMap<Id, u64> {
-    let properties = reader.properties().map(|(property, _)| property);
-    let counting: Vec<_> = properties.filter(|p| reasoner.hierarchy().is_dublin_core(reader.text(*p))).collect();
+    let test = Records::new(reader, reasoner);
     let (mut records, mut counted) = (FxHashMap::default(), [NONE; 2]);
     for [subject, graph, _, property, _] in reader.spo().with_prefix([]) {
-        if counted != [subject, graph] && counting.binary_search(&property).is_ok() {
+        if counted != [subject, graph] && test.makes_record(property) {
             counted = [subject, graph];
-            *records.entry(graph).or_default() += 1;
+            *records.entry(graph).or_default() += u64::from(!test.is_excluded(subject));
         }
     }
     records

@@ -89,9 +89,10 @@ impl Updater<'_, '_> {
         let one = Update { base_iri: update.base_iri.clone(), operations: vec![operation] };
         let options = QueryOptions { default_graphs: self.options.default_graphs.clone(), ..QueryOptions::default() };
         let mut txn = self.local.write(&|| {})?;
-        let Updated { added, removed } =
+        let Updated { added, removed, .. } =
             sparql::update(&mut txn, &one, &options, self.context.vocabulary, self.context.log)?;
-        self.updated = Updated { added: self.updated.added + added, removed: self.updated.removed + removed };
+        self.updated =
+            Updated { added: self.updated.added + added, removed: self.updated.removed + removed, ..self.updated };
         txn.commit()
     }
 

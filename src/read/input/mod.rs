@@ -55,6 +55,17 @@ enum Kind {
 }
 
 impl Input {
+    /// What the user calls it.
+    pub(crate) fn name(&self) -> String {
+        match &self.0 {
+            Kind::Path(path) => path.display().to_string(),
+            Kind::Stdin => Origin::stdin().name,
+            Kind::Bytes(entry, _) | Kind::Reader(entry, _) | Kind::Quads(entry, _) | Kind::QuadStream(entry, _) => {
+                entry.origin.name.clone()
+            }
+        }
+    }
+
     /// A file, a folder or an archive.
     pub fn path(path: impl AsRef<Path>) -> Self {
         Self(Kind::Path(path.as_ref().to_owned()))

@@ -64,8 +64,7 @@ fn stray_punctuation_is_never_an_error() {
     {
         assert_eq!(ranked(&store, words), ["rail"], "{words}");
     }
-    for words in ["\"", "-", "?!", "title:", "title:\"", "date:/", "date:9/1", "colour:red", "é:\u{0}", "OR zzz OR"]
-    {
+    for words in ["\"", "-", "?!", "title:", "title:\"", "date:/", "date:9/1", "colour:red", "é:\u{0}", "OR zzz OR"] {
         assert_eq!(ranked(&store, words), [""; 0], "{words}");
     }
     let error = store.search(&"a ".repeat(101), &SearchOptions::default(), &Log::new()).unwrap_err();

@@ -1,0 +1,73 @@
+//! The one path of every write: make the change, see what it did, put it in the history, and commit it or not.
+
+use std::sync::PoisonError;
+
+use super::effects::{Watch, assess};
+use super::{Embedded, corrections, diff, graph_of, undo};
+use crate::backend::{Edit, Loader, Write, Written};
+use crate::model::{Error, ErrorKind, Result};
+use crate::read::relay;
+use crate::reason::ViewOptions;
+use crate::sparql::{self, Scope};
+use crate::store::Transaction;
+use crate::store::history::Header;
+use crate::view::{Context, reasoner_for};
+
+impl Embedded {
+    pub(super) fn make(&self, write: Write<'_>, edit: &Edit<'_>, context: Context<'_>) -> Result<Written> {
+        let (mut txn, faults, mut written) = (self.begin()?, context.log.faults(), Written::default());
+        let reasoner = reasoner_for(&txn.reader(), context.vocabulary, &ViewOptions::default())?;
+        let is_record_property = &|property: &str| reasoner.hierarchy().is_dublin_core(property);
+        let find = |txn: &Transaction<'_>, source| {
+            graph_of(&txn.reader(), source)
+                .ok_or_else(|| Error::new(ErrorKind::NotFound, format!("there is no source {source}")))
+        };
+        let (mut watch, mut header) = (Watch::default(), Header::new(edit.command));
+        match write {
+            Write::Load { producer, target, mode } => {
+                let mut loader = Loader::new(txn, target, mode, context.vocabulary, context.log)?;
+                let note = relay(producer, &mut loader)?;
+                (txn, written.loaded) = loader.finish(note.as_deref())?;
+                txn = txn.reconcile(is_record_property)?;
+                corrections::report_undone(&mut txn, context.log)?;
+                watch = Watch { is_load: true, max_removed: edit.max_removed };
+            }
+            Write::Update { update, options, source } => {
+                let sources = source.map(|source| find(&txn, source).map(|graph| [graph])).transpose()?;
+                let scope = sources.as_ref().map(|sources| Scope { sources, subjects: None });
+                written.updated = sparql::update_within(&mut txn, update, options, scope, context)?;
+                corrections::remember(&mut txn)?;
+            }
+            Write::Drop { sources } => {
+                let graphs = sources.iter().map(|source| find(&txn, source)).collect::<Result<Vec<_>>>()?;
+                graphs.iter().for_each(|graph| txn.open_source(*graph, true));
+                written.updated.removed = txn.apply(is_record_property)?.removed;
+                graphs.into_iter().try_for_each(|graph| txn.forget_source(graph))?;
+            }
+            Write::Undo { change } => {
+                let change = undo::undo(&mut txn, &self.database, change, is_record_property)?;
+                (header.command, header.undoes, written.undone) =
+                    (format!("{} {change}", edit.command), Some(change), change);
+            }
+        }
+        // The change may have brought schema statements.
+        let reasoner = reasoner_for(&txn.reader(), context.vocabulary, &ViewOptions::default())?;
+        let (changes, verdict) = assess(&mut txn, &reasoner, watch, context.log)?;
+        (written.changes, written.loaded.changes, written.updated.changes) = (changes, changes, changes);
+        header.records = [changes.added, changes.changed, changes.removed];
+        let shared = edit.batch.map(|batch| batch.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut batch = shared.as_deref().cloned().unwrap_or_default();
+        written.refusal = verdict.and_then(|()| context.log.refuse_if(edit.strict, faults)).err();
+        if edit.is_dry_run {
+            let diff = txn.record(header, &mut batch)?.map(|change| diff::diff(&txn.reader(), change, &reasoner));
+            written.diff = diff.transpose()?.unwrap_or_default();
+            written.diff.changes = changes;
+            return txn.reader().verify().map(|()| written);
+        }
+        written.refusal.take().map_or(Ok(()), Err)?;
+        txn.record(header, &mut batch)?;
+        txn.commit()?;
+        shared.into_iter().for_each(|mut shared| *shared = batch.clone());
+        Ok(written)
+    }
+}
