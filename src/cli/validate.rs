@@ -9,19 +9,23 @@ use super::{Session, output};
 use crate::model::{Error, Log, Result};
 use crate::profile::{Audit, Each, Profile, Report, Shipped, report};
 use crate::read::Input;
+use crate::rules::Rules;
 use crate::vocab::Vocabulary;
 
 /// Check records against an application profile, and say what to mend first
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dcstore validate examples/records --profile dc-lib\n  \
-    dcstore validate examples/records -o quality.html")]
+    dcstore validate examples/records -o quality.html\n  dcstore validate examples/records --suggest-rules -o rules.csv")]
 pub(super) struct Args {
     /// The report to write [default: by the extension of -o, else text]
     #[arg(long, value_name = "FORMAT", ignore_case = true)]
     report: Option<Layout>,
     /// Write the profile as SHACL, and check nothing
-    #[arg(long, requires = "profile", conflicts_with_all = ["inputs", "report", "source", "pattern"])]
+    #[arg(long, requires = "profile", conflicts_with_all = ["inputs", "report", "source", "pattern", "rules"])]
     emit_shacl: bool,
+    /// Write a starting table of cleaning rules, for what they can mend, in place of a report
+    #[arg(long, conflicts_with_all = ["report", "emit_shacl"])]
+    suggest_rules: bool,
     #[command(flatten)]
     collection: Collection,
 }
@@ -51,6 +55,9 @@ struct Collection {
     /// More prefixes for the profile: a table with the columns prefix and namespace, or Turtle
     #[arg(long, value_name = "FILE", requires = "profile")]
     prefixes: Option<PathBuf>,
+    /// Clean the records on the way, by this table of rules; the store is not changed
+    #[arg(long, value_name = "FILE")]
+    rules: Option<PathBuf>,
     /// The file to write, replaced only when complete
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -80,17 +87,29 @@ enum Layout {
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     let (collection, path) = (&args.collection, args.collection.output.as_deref());
-    let (profile, vocabulary) = collection.rules(session)?;
+    let (profile, rules, vocabulary) = collection.tables(session)?;
     if let Some(profile) = profile.as_ref().filter(|_| args.emit_shacl) {
         return output::with_stream(path, |out| {
             out.write_all(profile.to_shacl(&vocabulary, &session.log).as_bytes())?;
             session.log.refuse_if(session.global.strict, 0)
         });
     }
+    let rules = rules.as_ref();
+    if args.suggest_rules {
+        let audit = Audit { has_suggestions: true, rules, ..Audit::default() };
+        let Some(suggestions) = collection.audit(audit, &vocabulary, session)?.suggestions else { return Ok(()) };
+        output::with_stream(path, |out| Ok(out.write_all(suggestions.to_csv()?.as_bytes())?))?;
+        session.summarize(match suggestions.len() {
+            0 => "found nothing that a rule would mend".into(),
+            1 => "suggested 1 rule; read its note before you use it".into(),
+            count => format!("suggested {count} rules; read their notes before you use them"),
+        });
+        return Ok(());
+    }
     let (layout, profile) = (args.report.map_or_else(|| Layout::of(path), Ok)?, profile.as_ref());
     let has_figures = layout == Layout::Html;
     let audit = |each: Option<Each<'_>>| {
-        let audit = Audit { profile, has_figures, each: each.map(|each| each as _), watch: None };
+        let audit = Audit { profile, has_figures, rules, each: each.map(|each| each as _), ..Audit::default() };
         collection.audit(audit, &vocabulary, session)
     };
     let found = output::with_stream(path, |out| match layout {
@@ -121,8 +140,8 @@ pub(super) fn run_stats(args: StatsArgs, session: &Session) -> Result<()> {
     if layout == Layout::Csv {
         return Err(Error::usage("stats writes no CSV").with_help("pass --report text, json or html"));
     }
-    let (profile, vocabulary) = collection.rules(session)?;
-    let audit = Audit { profile: profile.as_ref(), has_figures: true, ..Audit::default() };
+    let (profile, rules, vocabulary) = collection.tables(session)?;
+    let audit = Audit { profile: profile.as_ref(), rules: rules.as_ref(), has_figures: true, ..Audit::default() };
     output::with_stream(path, |out| {
         let found = collection.audit(audit, &vocabulary, session)?;
         match layout {
@@ -167,11 +186,12 @@ impl Layout {
 
 impl Collection {
     /// Files are read with the built-in vocabulary, as `convert` reads them, and the store with its own.
-    fn rules(&self, session: &Session) -> Result<(Option<Profile>, Vocabulary)> {
+    fn tables(&self, session: &Session) -> Result<(Option<Profile>, Option<Rules>, Vocabulary)> {
         let vocabulary =
             if self.inputs.is_empty() { session.vocabulary()? } else { session.extend(Vocabulary::new())? };
         let read = |name| profile(name, self.prefixes.as_deref(), &vocabulary, &session.log);
-        Ok((self.profile.as_deref().map(read).transpose()?, vocabulary))
+        let rules = self.rules.as_ref().map(|path| Rules::read(&Input::path(path), &vocabulary, &session.log));
+        Ok((self.profile.as_deref().map(read).transpose()?, rules.transpose()?, vocabulary))
     }
 
     fn audit(&self, audit: Audit<'_>, vocabulary: &Vocabulary, session: &Session) -> Result<Report> {
@@ -185,7 +205,7 @@ impl Collection {
         })
     }
 
-    /// The page is headed by what was surveyed.
+    /// The page is headed by what was checked.
     fn page(&self, found: &Report, session: &Session) -> Result<String> {
         let name = |path: &PathBuf| path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
         let subject = match self.inputs.as_slice() {

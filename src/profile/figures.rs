@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::check::{Item, Term};
 use super::commonest::{Commonest, Counted};
 use super::constraint::{Constraint, Form, value_fault};
-use super::sources::{SourceCounter, SourceUse};
+use super::sources::{SourceCounter, SourceElements};
 use super::{ADVICE, Prefixes};
 use crate::model::{Result, ns};
 use crate::vocab::Vocabulary;
@@ -60,7 +60,7 @@ pub(crate) struct Figures {
     /// The properties that dumb down to no element.
     pub other_properties: Vec<Use>,
     pub well_formed: Vec<WellFormed>,
-    pub by_source: Vec<SourceUse>,
+    pub by_source: Vec<SourceElements>,
 }
 
 /// Counts towards [`Figures`].

@@ -9,52 +9,89 @@ use serde::Deserialize;
 use super::check::{Item, Term};
 use super::rule::NodeType;
 use crate::model::ns;
+use crate::rules::{Normal, Tidy};
 
 pub(super) static MENDABLE: LazyLock<Vec<Mendable>> = LazyLock::new(|| {
     let table = csv::Reader::from_reader(include_str!("../../vocab/profiles/mendable.csv").as_bytes());
-    table.into_deserialize().filter_map(|row| Mendable::new(row.ok()?)).collect()
+    table.into_deserialize().filter_map(|row| Mendable::of(row.ok()?)).flatten().collect()
 });
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
 pub(super) struct Row {
-    /// The name of the rule in findings.
+    /// The name of the rule in findings. With none, the fault only leads to a suggested rule.
     pub finding: String,
     /// Empty means all.
     properties: String,
-    pub pattern: String,
+    /// Finds the fault, for `split` and `drop`. The other rules know their own work.
+    pattern: String,
     /// Values that have the pattern for another reason.
     unless: String,
     pub rule: String,
-    /// Empty, on a `drop` row, means the pattern.
+    /// Empty means the pattern.
     #[serde(rename = "match")]
-    pub matches: String,
+    matches: String,
     pub value: String,
     pub message: String,
     pub remedy: String,
 }
 
+/// A row, for one of its properties.
 pub(super) struct Mendable {
     pub row: Row,
-    properties: Vec<String>,
-    pattern: Regex,
-    unless: Option<Regex>,
+    /// A prefixed name, or empty for all.
+    pub property: String,
+    mend: Mend,
+}
+
+enum Mend {
+    Tidy(Tidy),
+    Normalize(Normal),
+    Split { pattern: Regex, unless: Option<Regex> },
+    Drop(Regex),
 }
 
 impl Mendable {
-    fn new(row: Row) -> Option<Self> {
-        let properties = row.properties.split_whitespace().map(ns::expand).collect::<Option<_>>()?;
-        let unless = (!row.unless.is_empty()).then(|| Regex::new(&row.unless)).transpose().ok()?;
-        Some(Self { properties, pattern: Regex::new(&row.pattern).ok()?, unless, row })
+    fn of(row: Row) -> Option<Vec<Self>> {
+        let regex = |text: &str| Some(text).filter(|text| !text.is_empty()).and_then(|text| Regex::new(text).ok());
+        let (pattern, unless) = (regex(&row.pattern), regex(&row.unless));
+        let for_property = |property: &str| {
+            let mend = match row.rule.as_str() {
+                "tidy" => Mend::Tidy(Tidy::ALL.into_iter().find(|tidy| tidy.name() == row.value)?),
+                "normalize" => Mend::Normalize(Normal::for_element(property.strip_prefix("dc:")?)?),
+                "split" => Mend::Split { pattern: pattern.clone()?, unless: unless.clone() },
+                _ => Mend::Drop(pattern.clone()?),
+            };
+            Some(Self { row: row.clone(), property: property.into(), mend })
+        };
+        row.properties.split(' ').map(for_property).collect()
     }
 
-    /// The positions of the rows that hold for a property.
+    /// The positions of those that hold for a property.
     pub(super) fn positions(term: &Term) -> Vec<usize> {
-        let holds = |it: &Self| it.properties.is_empty() || it.properties.iter().any(|above| term.is_under(above));
+        let holds = |it: &Self| ns::expand(&it.property).is_none_or(|above| term.is_under(&above));
         (0..MENDABLE.len()).filter(|position| holds(&MENDABLE[*position])).collect()
     }
 
-    pub(super) fn is_in(&self, text: &str) -> bool {
-        self.pattern.is_match(text) && !self.unless.as_ref().is_some_and(|unless| unless.is_match(text))
+    /// The `match` cell of its rule.
+    pub(super) fn matches(&self) -> &str {
+        if self.row.matches.is_empty() { &self.row.pattern } else { &self.row.matches }
+    }
+
+    /// What the rule would leave of a text that has the fault.
+    pub(super) fn mended(&self, text: &str) -> Option<Vec<String>> {
+        match &self.mend {
+            Mend::Tidy(tidy) => tidy.mend(text).map(|mended| vec![mended]),
+            Mend::Normalize(normal) => normal.of(text).filter(|normal| normal != text).map(|normal| vec![normal]),
+            Mend::Split { pattern, .. } => (pattern.is_match(text) && !self.would_spoil(text)).then(|| {
+                text.split(self.matches()).map(str::trim).filter(|part| !part.is_empty()).map(Into::into).collect()
+            }),
+            Mend::Drop(pattern) => pattern.is_match(text).then(Vec::new),
+        }
+    }
+
+    /// Whether the rule would cut a text that is no list.
+    pub(super) fn would_spoil(&self, text: &str) -> bool {
+        matches!(&self.mend, Mend::Split { pattern, unless: Some(unless) } if pattern.is_match(text) && unless.is_match(text))
     }
 }
 

@@ -16,16 +16,18 @@ mod review;
 mod rule;
 mod shacl;
 mod sources;
+mod suggestions;
 mod table;
 mod validate;
 
 pub(crate) use audit::{Audit, Report};
 pub(crate) use findings::Each;
 pub use findings::Finding;
-pub(crate) use report::{REPORT_CSS, quality_fragment, quality_of};
+pub(crate) use report::{REPORT_CSS, quality_of};
 use rule::Shape;
+pub use sources::SourceElements;
 pub(crate) use table::Prefixes;
-pub use validate::{ValidateOptions, Validated, validate};
+pub use validate::{ValidateOptions, Validated, elements_by_source, suggest_rules, validate};
 
 use crate::model::{Error, ErrorKind, Log, Result};
 use crate::read::Input;

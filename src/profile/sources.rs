@@ -8,11 +8,14 @@ use serde::ser::Serializer;
 const ROWS: usize = 1_000;
 
 /// How many records of one source have each element.
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct SourceUse {
-    /// `None` stands for all the sources that have no row of their own.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SourceElements {
+    /// The file, or the store's source. `None` stands for all those that come after the first thousand.
     pub source: Option<String>,
+    /// Its records. One that several sources describe counts under the first.
     pub records: u64,
+    /// Each element by its prefixed name, with the records that have it or a refinement of it.
     #[serde(serialize_with = "as_object")]
     pub elements: Vec<(String, u64)>,
 }
@@ -43,9 +46,9 @@ impl SourceCounter {
     }
 
     /// The largest source comes first.
-    pub(super) fn finish(mut self, elements: &[String]) -> Vec<SourceUse> {
+    pub(super) fn finish(mut self, elements: &[String]) -> Vec<SourceElements> {
         self.rows.sort_by_key(|(source, records, _)| (source.is_none(), std::cmp::Reverse(*records)));
-        let row = |(source, records, counts)| SourceUse {
+        let row = |(source, records, counts)| SourceElements {
             source,
             records,
             elements: elements.iter().cloned().zip(counts).collect(),
@@ -55,7 +58,7 @@ impl SourceCounter {
 }
 
 /// The first rows, and one more for all the rest.
-pub(super) fn largest(rows: &[SourceUse], most: usize) -> Vec<SourceUse> {
+pub(super) fn largest(rows: &[SourceElements], most: usize) -> Vec<SourceElements> {
     let mut shown = rows[..rows.len().min(most + 1)].to_vec();
     for row in rows.iter().skip(most + 1) {
         let rest = &mut shown[most];

@@ -1,9 +1,10 @@
 //! Validation as a program uses it.
 
-use super::{Audit, Finding, Profile, Report};
+use super::{Audit, Finding, Profile, Report, SourceElements};
 use crate::api::Store;
 use crate::model::{Error, Log, Result};
 use crate::read::{Input, ReadOptions};
+use crate::rules::Rules;
 use crate::vocab::Vocabulary;
 
 /// Options for [`validate`] and [`Store::validate`].
@@ -20,6 +21,8 @@ pub struct ValidateOptions {
     pub sources: Vec<String>,
     /// In a store, a SPARQL graph pattern that binds `?record` to the records to check.
     pub pattern: Option<String>,
+    /// Rules that clean the records before they are checked. A store is not changed.
+    pub rules: Option<Rules>,
 }
 
 /// What a validation came to.
@@ -55,29 +58,70 @@ pub fn validate(
     log: &Log,
     each: impl FnMut(&Finding<'_>),
 ) -> Result<Validated> {
-    if !options.sources.is_empty() || options.pattern.is_some() {
-        return Err(Error::usage("sources and a pattern select records of a store, not of files"));
-    }
-    run(options.profile.as_ref(), each, |audit| audit.files(inputs, &options.read, &options.vocabulary, log))
+    run(each, |audit| options.audit_files(audit, inputs, log))
+}
+
+/// A starting table of cleaning rules for `inputs`, as CSV that [`Rules::read`] takes. Each row has a note on what it
+/// would change.
+pub fn suggest_rules(inputs: &[Input], options: &ValidateOptions, log: &Log) -> Result<String> {
+    suggest(|audit| options.audit_files(audit, inputs, log))
+}
+
+/// How many records of each file have each element, the largest file first.
+pub fn elements_by_source(inputs: &[Input], options: &ValidateOptions, log: &Log) -> Result<Vec<SourceElements>> {
+    count(|audit| options.audit_files(audit, inputs, log))
 }
 
 impl Store {
     /// Checks the store's records as [`validate`] checks files.
     pub fn validate(&self, options: &ValidateOptions, log: &Log, each: impl FnMut(&Finding<'_>)) -> Result<Validated> {
-        let selection = self.select(&options.sources, options.pattern.as_deref())?;
-        run(options.profile.as_ref(), each, |audit| audit.store(self, &selection, log))
+        run(each, |audit| options.audit_store(audit, self, log))
+    }
+
+    /// What [`suggest_rules`] gives for files.
+    pub fn suggest_rules(&self, options: &ValidateOptions, log: &Log) -> Result<String> {
+        suggest(|audit| options.audit_store(audit, self, log))
+    }
+
+    /// What [`elements_by_source`] gives for files.
+    pub fn elements_by_source(&self, options: &ValidateOptions, log: &Log) -> Result<Vec<SourceElements>> {
+        count(|audit| options.audit_store(audit, self, log))
     }
 }
 
-fn run(
-    profile: Option<&Profile>,
-    mut each: impl FnMut(&Finding<'_>),
-    work: impl FnOnce(Audit<'_>) -> Result<Report>,
-) -> Result<Validated> {
+impl ValidateOptions {
+    fn applied_to<'s, 'a: 's>(&'s self, audit: Audit<'a>) -> Audit<'s> {
+        let Audit { has_figures, has_suggestions, each, .. } = audit;
+        let (profile, rules) = (self.profile.as_ref(), self.rules.as_ref());
+        Audit { profile, has_figures, has_suggestions, rules, each: each.map(|each| each as _), watch: None }
+    }
+
+    fn audit_files(&self, audit: Audit<'_>, inputs: &[Input], log: &Log) -> Result<Report> {
+        if !self.sources.is_empty() || self.pattern.is_some() {
+            return Err(Error::usage("sources and a pattern select records of a store, not of files"));
+        }
+        self.applied_to(audit).files(inputs, &self.read, &self.vocabulary, log)
+    }
+
+    fn audit_store(&self, audit: Audit<'_>, store: &Store, log: &Log) -> Result<Report> {
+        self.applied_to(audit).store(store, &store.select(&self.sources, self.pattern.as_deref())?, log)
+    }
+}
+
+fn run(mut each: impl FnMut(&Finding<'_>), work: impl FnOnce(Audit<'_>) -> Result<Report>) -> Result<Validated> {
     let mut each = |finding: &Finding<'_>| {
         each(finding);
         Ok(())
     };
-    let Report { records, totals, .. } = work(Audit { profile, each: Some(&mut each), ..Audit::default() })?;
+    let Report { records, totals, .. } = work(Audit { each: Some(&mut each), ..Audit::default() })?;
     Ok(Validated { records, errors: totals.errors, warnings: totals.warnings })
+}
+
+fn suggest(work: impl FnOnce(Audit<'_>) -> Result<Report>) -> Result<String> {
+    let report = work(Audit { has_suggestions: true, ..Audit::default() })?;
+    report.suggestions.map_or(Ok(String::new()), |suggestions| suggestions.to_csv())
+}
+
+fn count(work: impl FnOnce(Audit<'_>) -> Result<Report>) -> Result<Vec<SourceElements>> {
+    Ok(work(Audit { has_figures: true, ..Audit::default() })?.figures.unwrap_or_default().by_source)
 }

@@ -4,13 +4,13 @@ use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, QuadRef, Term};
 
 use super::cursor::{Cursor, Producer};
 use super::record::Record;
-use crate::api::convert::{ConvertOptions, Converter};
+use crate::api::convert::{ConvertOptions, Converter, read_cleaned};
 use crate::api::{ExportOptions, Store};
 use crate::backend::TemporaryStore;
 use crate::format::Format;
 use crate::model::{Description, Log, Result, Value};
-use crate::read::{Input, read_inputs, relay};
-use crate::reason::ViewOptions;
+use crate::read::{Input, relay};
+use crate::reason::{View, ViewOptions};
 use crate::view::{Context, Emitter};
 use crate::write::{self, Destination, WriteOptions, Writer};
 
@@ -71,7 +71,8 @@ fn read<T: Item>(inputs: &[Input], options: &ConvertOptions, log: &Log) -> Resul
         let (context, spool) = (Context { vocabulary: &options.vocabulary, log: &log }, TemporaryStore::default());
         with_emitter(producer, &options.view, context, |emitter| {
             let mut converter = Converter::new(emitter, &options.view, &spool, context)?;
-            relay(|sink| read_inputs(&inputs, &options.read, context.vocabulary, &log, sink), &mut converter)?;
+            let rules = options.rules.as_ref().filter(|_| options.view.view != Some(View::Original));
+            relay(|sink| read_cleaned(&inputs, &options.read, rules, context, sink), &mut converter)?;
             converter.finish()
         })?;
         log.refuse_if(options.read.strict, 0)

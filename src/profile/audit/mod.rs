@@ -11,15 +11,18 @@ use serde::Serialize;
 use super::check::{Checker, Fault, Graph, Item, Terms};
 use super::figures::{Counter, Figures};
 use super::findings::{Each, Findings, Group, Site, Totals};
+use super::suggestions::Suggestions;
 use super::{ADVICE, Profile};
+use crate::api::convert::read_cleaned;
 use crate::api::{ExportOptions, Store};
 use crate::backend::Selection;
 use crate::backend::TemporaryStore;
 use crate::format::Format;
 use crate::model::source_name;
 use crate::model::{Diagnostic, Log, Result};
-use crate::read::{Input, ReadOptions, read_inputs, relay};
+use crate::read::{Input, ReadOptions, relay};
 use crate::reason::{Nodes, Shape, ViewOptions};
+use crate::rules::Rules;
 use crate::store::id::{self, Id, NONE, Numbers};
 use crate::view::Context;
 use crate::view::Walk;
@@ -36,6 +39,10 @@ pub(crate) struct Audit<'s> {
     pub profile: Option<&'s Profile>,
     /// Whether to count elements and values too.
     pub has_figures: bool,
+    /// Whether to work out the cleaning rules that would help.
+    pub has_suggestions: bool,
+    /// Cleaning rules, which apply before any check.
+    pub rules: Option<&'s Rules>,
     pub each: Option<Each<'s>>,
     /// Called for each resource. An error ends the audit.
     pub watch: Option<&'s dyn Fn() -> Result<()>>,
@@ -58,6 +65,8 @@ pub(crate) struct Report {
     #[serde(flatten)]
     pub figures: Option<Figures>,
     pub rules: Vec<Group>,
+    #[serde(skip)]
+    pub suggestions: Option<Suggestions>,
 }
 
 /// An audit under way.
@@ -66,6 +75,7 @@ struct Pass<'p, 's> {
     vocabulary: &'p Vocabulary,
     log: &'p Log,
     terms: &'p Terms,
+    rules: Option<&'s Rules>,
     watch: Option<&'s dyn Fn() -> Result<()>>,
     findings: Findings<'s>,
     counter: Option<Counter>,
@@ -84,11 +94,11 @@ impl<'s> Audit<'s> {
         self.run(vocabulary, log, |pass| pass.read(inputs, read, false))
     }
 
-    /// A remote store is first copied to a temporary file.
+    /// A remote store, and one whose records are to be cleaned on the way, is first copied to a temporary file.
     pub(crate) fn store(self, store: &Store, selection: &Selection, log: &Log) -> Result<Report> {
         let vocabulary = &store.vocabulary(log)?;
         self.run(vocabulary, log, |pass| {
-            if let Some(embedded) = &store.embedded {
+            if let Some(embedded) = store.embedded.as_ref().filter(|_| pass.rules.is_none()) {
                 pass.report.bytes = Some(embedded.database.bytes()?);
                 let (view, context) = (ViewOptions::default(), Context { vocabulary, log });
                 return embedded.walk(selection, &view, context, |walk, records| {
@@ -135,10 +145,21 @@ impl<'s> Audit<'s> {
             totals,
             figures: None,
             rules,
+            suggestions: self.has_suggestions.then(Suggestions::new),
         };
-        let watch = self.watch;
-        let mut pass =
-            Pass { profile, vocabulary, log, terms, watch, findings, counter, report, is_anything_shaped: false };
+        let (rules, watch) = (self.rules, self.watch);
+        let mut pass = Pass {
+            profile,
+            vocabulary,
+            log,
+            terms,
+            rules,
+            watch,
+            findings,
+            counter,
+            report,
+            is_anything_shaped: false,
+        };
         feed(&mut pass)?;
         if !pass.is_anything_shaped && self.profile.is_some() && pass.report.statements > 0 {
             log.report("profile-unused", "", || {
@@ -160,9 +181,10 @@ impl<'p> Pass<'p, '_> {
     /// With `is_copy`, the input is a store's, and its graphs are sources.
     fn read(&mut self, inputs: &[Input], options: &ReadOptions, is_copy: bool) -> Result<()> {
         let (vocabulary, spool) = (self.vocabulary, TemporaryStore::default());
-        let log = if is_copy { Log::new() } else { self.log.muting(FOUND_HERE) };
+        let log = if is_copy && self.rules.is_none() { Log::new() } else { self.log.muting(FOUND_HERE) };
+        let (rules, context) = (self.rules, Context { vocabulary, log: &log });
         let mut intake = Intake::new(self, &spool, is_copy)?;
-        relay(|sink| read_inputs(inputs, options, vocabulary, &log, sink), &mut intake)?;
+        relay(|sink| read_cleaned(inputs, options, rules, context, sink), &mut intake)?;
         intake.finish()
     }
 
@@ -221,6 +243,9 @@ impl<'p> Pass<'p, '_> {
         self.report.checked += u64::from(is_record || is_shaped || !faults.is_empty());
         if let Some(counter) = self.counter.as_mut().filter(|_| is_record) {
             counter.record(items, site.file.unwrap_or("default"));
+        }
+        if let Some(suggestions) = self.report.suggestions.as_mut().filter(|_| is_record) {
+            suggestions.record(items.iter().chain(repeats));
         }
         let site = if faults.is_empty() { site } else { site.described_by(items) };
         self.findings.add(&faults, site, self.profile, self.vocabulary)

@@ -3,12 +3,12 @@
 use oxrdf::vocab::rdf;
 use rustc_hash::FxHashSet;
 
-use super::garbled::garbled;
 use super::{Check, Checker, Fault, Graph, Item};
 use crate::model::Level;
 use crate::profile::constraint::value_fault;
-use crate::profile::mendable::MENDABLE;
+use crate::profile::mendable::{MENDABLE, Mendable};
 use crate::reason::Role;
+use crate::rules::garbled;
 
 impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
     /// `faults` holds what the profile has found. Where that covers a term, a scheme or a value, it is not said twice.
@@ -41,9 +41,9 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
                 faults.push(Fault { scheme: item.scheme, ..of_text(Check::InvalidValue, Level::Error, detail) });
             }
             faults.extend(garbled(text).map(|detail| of_text(Check::Garbled, Level::Warning, detail)));
-            if is_record && item.plain_text().is_some() {
-                let found =
-                    item.term.mendable().iter().filter(|it| MENDABLE[**it].is_in(text) && !banned.contains(text));
+            if is_record && item.plain_text().is_some() && !banned.contains(text) {
+                let is_found = |it: &Mendable| !it.row.finding.is_empty() && it.mended(text).is_some();
+                let found = item.term.mendable().iter().filter(|position| is_found(&MENDABLE[**position]));
                 faults.extend(found.map(|position| of_text(Check::Mendable(*position), Level::Note, String::new())));
             }
         }

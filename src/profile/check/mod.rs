@@ -1,6 +1,5 @@
 //! Finds the faults of one resource. The rules are written once, over a record in memory and over the store.
 
-mod garbled;
 mod general;
 mod shapes;
 mod terms;
@@ -138,3 +137,6 @@ impl<'a, 'p> Fault<'a, 'p> {
         Self { shape: Some(shape), rule: Some(rule), ..self }
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -74,7 +74,7 @@ impl<'a, V> Item<'a, V> {
         }
     }
 
-    pub(super) fn language(&self) -> Option<&'a str> {
+    pub(in crate::profile) fn language(&self) -> Option<&'a str> {
         self.literal.and_then(LiteralRef::language)
     }
 

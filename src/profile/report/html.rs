@@ -9,7 +9,7 @@ use crate::model::{Diagnostic, Error, Level, Log, Result};
 use crate::profile::commonest::Counted;
 use crate::profile::figures::{Element, Figures};
 use crate::profile::findings::{Example, Group, is_web};
-use crate::profile::sources::SourceUse;
+use crate::profile::sources::SourceElements;
 use crate::profile::{Audit, Profile, Report};
 
 /// Every rule is under `.report`, so that it can join another page's.
@@ -50,20 +50,6 @@ pub(crate) fn page(report: &Report, subject: &str, log: &Log) -> Result<String> 
     messages.truncate(MESSAGES);
     let body = fragment(report, messages, &|iri| is_web(iri).then(|| iri.to_owned()))?;
     rendered(&Page { subject, css: REPORT_CSS, body })
-}
-
-/// A store's report against a shipped profile, as a `div` for a page that has [`REPORT_CSS`].
-///
-/// `watch` is called for each resource, and can end the work. `link` gives the address of a record's page.
-pub(crate) fn quality_fragment(
-    store: &Store,
-    profile: Option<&str>,
-    watch: &dyn Fn() -> Result<()>,
-    link: Link<'_>,
-    log: &Log,
-) -> Result<String> {
-    let profile = profile.map(Profile::shipped).transpose()?;
-    quality_of(store, &Selection::default(), profile.as_ref(), watch, link, log)
 }
 
 /// The report on a part of a store, as a `div` for a page that has [`REPORT_CSS`].
@@ -145,7 +131,7 @@ impl Fragment<'_> {
         entries(groups).into_iter().enumerate().map(|(position, entry)| (entry, position < OPEN))
     }
 
-    fn sources(&self) -> Vec<(String, SourceUse)> {
+    fn sources(&self) -> Vec<(String, SourceElements)> {
         self.figures.largest_sources(SOURCES)
     }
 

@@ -4,7 +4,7 @@ mod html;
 mod listing;
 mod text;
 
-pub(crate) use html::{REPORT_CSS, page, quality_fragment, quality_of};
+pub(crate) use html::{REPORT_CSS, page, quality_of};
 pub(crate) use listing::{csv, json};
 pub(crate) use text::{figures, findings};
 
@@ -12,7 +12,7 @@ use super::Report;
 use super::commonest::Counted;
 use super::figures::{Element, Figures, Use};
 use super::findings::{Example, Group};
-use super::sources::{self, SourceUse};
+use super::sources::{self, SourceElements};
 
 /// Refinements of one element, and properties outside the 15, that a report for people lists.
 const PROPERTIES: usize = 40;
@@ -90,10 +90,11 @@ impl Element {
 
 impl Figures {
     /// The rows of the table of sources against elements, each with its heading. One source needs no table.
-    fn largest_sources(&self, most: usize) -> Vec<(String, SourceUse)> {
+    fn largest_sources(&self, most: usize) -> Vec<(String, SourceElements)> {
         let rows = if self.by_source.len() > 1 { sources::largest(&self.by_source, most) } else { Vec::new() };
         let folder = common_folder(rows.iter().filter_map(|row| row.source.as_deref())).len();
-        let heading = |row: &SourceUse| row.source.as_ref().map_or("all others", |name| &name[folder..]).to_owned();
+        let heading =
+            |row: &SourceElements| row.source.as_ref().map_or("all others", |name| &name[folder..]).to_owned();
         rows.into_iter().map(|row| (heading(&row), row)).collect()
     }
 }

@@ -50,6 +50,15 @@ fn a_stream_that_runs_out_of_time_ends_with_that_error() {
     assert_eq!(error.kind(), ErrorKind::Cancelled);
 }
 
+#[test]
+fn a_stream_that_outgrows_its_memory_ends_with_that_error() {
+    let mut options = QueryOptions::default();
+    options.memory_limit = Some(1 << 18);
+    let rows = rows(&store_of(numbered(100)), &format!("SELECT * {{ {ENDLESS} }} ORDER BY ?b"), &options);
+    let error = rows.and_then(|mut rows| rows.try_for_each(|row| row.map(drop))).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Limit);
+}
+
 /// The expected texts follow the W3C's recommendations for the four formats.
 #[test]
 fn results_are_written_in_the_four_formats() {

@@ -3,6 +3,7 @@
 mod corpus;
 mod general;
 mod matching;
+mod mending;
 mod reports;
 mod rules;
 mod shipped;

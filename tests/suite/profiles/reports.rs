@@ -1,5 +1,7 @@
 //! The commands `validate` and `stats`, and what they write.
 
+use std::collections::BTreeSet;
+
 use serde_json::{Value, json};
 
 use crate::command::Scratch;
@@ -178,4 +180,41 @@ fn a_file_is_checked_in_less_memory_than_its_size() {
     scratch.file("a.csv", format!("dc.title,dc.description\n{rows}"));
     let args = ["validate", "a.csv", "--profile", "dc-lib", "-o", "report.html"];
     crate::faults::under_ulimit(&scratch, "-d 48000", &args).exits(0).says("8,000 records against dc-lib");
+}
+
+#[test]
+fn a_finding_shows_its_records_main_title_and_link() {
+    let scratch = scratch();
+    let header = "id,dcterms.alternative,dc.title,dc.identifier";
+    scratch.file("c.csv", format!("{header}\nurn:x:7,Other,Tides <1>,T-7||javascript:x||https://example.org/7\n"));
+    let report = |layout| scratch.run(&["validate", "c.csv", "--profile", "p.csv", "--report", layout]).exits(1).stdout;
+    assert!(report("text").contains("\n    in: Tides <1>, https://example.org/7\n"));
+    assert!(report("csv").lines().nth(1).unwrap().ends_with(",Tides <1>,https://example.org/7"));
+    let page = report("html");
+    assert!(page.contains("Tides &#60;1&#62;</cite>") && page.contains(r#"<a href="https://example.org/7""#), "{page}");
+}
+
+#[test]
+fn a_table_of_sources_against_elements_shows_who_lacks_what() {
+    let scratch = Scratch::new();
+    scratch.file("in/a.csv", "dc.title,dc.date.issued\nOne,1901||1902\nTwo,\n").file("in/b.csv", "dc.creator\nAnn\n");
+    scratch.ok(&["load", "in/a.csv", "--source", "a.csv"]);
+    scratch.ok(&["load", "in/b.csv", "--source", "b.csv"]);
+    for args in [&["stats", "in"][..], &["stats"]] {
+        let text = scratch.ok(args);
+        let row = |name| text.lines().find(|line| line.starts_with(name)).unwrap().split_whitespace().rev().take(16);
+        let cells = |name| row("% of").zip(row(name)).filter(|(_, cell)| *cell != "-").collect::<BTreeSet<_>>();
+        assert_eq!(cells("a.csv"), [("records", "2"), ("titl", "100"), ("date", "50")].into());
+        assert_eq!(cells("b.csv"), [("records", "1"), ("crea", "100")].into());
+    }
+    assert_eq!(parsed(&scratch.ok(&["stats", "--json"]))["by_source"][0]["elements"]["dc:date"], 1);
+    assert!(scratch.ok(&["stats", "--report", "html"]).contains(r#"<td class="number partial">50%</td>"#));
+}
+
+#[test]
+fn sources_past_the_first_thousand_share_a_row() {
+    let file = |n| dcstore::Input::bytes(format!("{n}.kev"), "rft_val_fmt=info:ofi/fmt:kev:mtx:dc&rft.title=T");
+    let inputs: Vec<_> = (0..1003).map(file).collect();
+    let rows = dcstore::elements_by_source(&inputs, &Default::default(), &dcstore::Log::new()).unwrap();
+    assert_eq!((rows.len(), &rows[1000].source, rows[1000].records), (1001, &None, 3));
 }

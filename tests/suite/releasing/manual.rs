@@ -1,10 +1,36 @@
 //! Runs the `console` blocks of the README and the docs. A line `...` in their output stands for any lines.
 
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command, Stdio};
 
 use super::{copy_folder, in_checkout};
 use crate::command::{Ran, Scratch};
+
+/// Where `dcstore serve` listens by default.
+const USUAL_ADDRESS: &str = "http://127.0.0.1:8015/";
+
+/// A page's `dcstore serve ... &`, on a free port, until the page ends.
+struct Server {
+    child: Child,
+    address: String,
+}
+
+impl Server {
+    fn start(shell: &mut Command, command: &str) -> Self {
+        let child = shell.arg(format!("exec {command} --bind 127.0.0.1:0")).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = Self { child, address: String::new() };
+        BufReader::new(server.child.stdout.as_mut().unwrap()).read_line(&mut server.address).unwrap();
+        assert!(server.address.pop() == Some('\n'), "`{command}` did not start");
+        server
+    }
+}
+
+impl Drop for Server {
+    fn drop(&mut self) {
+        self.child.kill().and_then(|()| self.child.wait()).ok();
+    }
+}
 
 fn pages() -> Vec<PathBuf> {
     let folders = ["", "docs", "docs/how-to", "docs/reference", "docs/internals"];
@@ -25,15 +51,22 @@ fn run_page(page: &Path, faults: &mut Vec<String>) -> usize {
     let (scratch, text) = (Scratch::new(), std::fs::read_to_string(page).unwrap());
     copy_folder(&in_checkout("examples"), &scratch.path("examples"));
     let binaries = Path::new(env!("CARGO_BIN_EXE_dcstore")).parent().unwrap();
-    let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
+    let others = std::env::var_os("PATH").unwrap();
+    let path = std::env::join_paths([binaries.to_owned()].into_iter().chain(std::env::split_paths(&others))).unwrap();
+    let mut server: Option<Server> = None;
     let blocks = text.split("```console").skip(1).map(|rest| rest.split("\n```").next().unwrap());
     let examples: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
     for example in &examples {
         let example = example.replace("\\\n", "").replace("cargo run --release --", "dcstore");
+        let example = example.replace(USUAL_ADDRESS, server.as_ref().map_or(USUAL_ADDRESS, |it| &it.address));
         let (command, shown) = (example.lines().next().unwrap(), example.lines().skip(1).collect::<Vec<_>>());
         let mut shell = Command::new("sh");
-        shell.args(["-c", command]).current_dir(scratch.path("")).env("PATH", &path).env_remove("DCSTORE_STORE");
-        let ran = Ran::from(shell.output().unwrap());
+        shell.arg("-c").current_dir(scratch.path("")).env("PATH", &path).env_remove("DCSTORE_STORE");
+        if let Some(command) = command.strip_suffix(" &") {
+            server = Some(Server::start(&mut shell, command));
+            continue;
+        }
+        let ran = Ran::from(shell.arg(command).output().unwrap());
         // A page may show a validation that finds errors.
         let is_expected = ran.code == 0 || ran.code == 1 && command.contains(" validate ") && !shown.is_empty();
         let printed: Vec<_> = ran.stdout.lines().collect();
@@ -46,8 +79,10 @@ fn run_page(page: &Path, faults: &mut Vec<String>) -> usize {
 
 #[test]
 fn the_commands_of_the_manual_print_what_it_shows() {
-    let mut faults = Vec::new();
-    assert!(pages().iter().map(|page| run_page(page, &mut faults)).sum::<usize>() > 40);
+    let (mut faults, wanted) = (Vec::new(), std::env::var("DCSTORE_TEST_PAGE").unwrap_or_default());
+    let pages = pages().into_iter().filter(|page| page.to_string_lossy().contains(&wanted));
+    let commands: usize = pages.map(|page| run_page(&page, &mut faults)).sum();
+    assert!(commands > if wanted.is_empty() { 40 } else { 0 });
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
