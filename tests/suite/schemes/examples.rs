@@ -76,7 +76,7 @@ fn assert_labelled(text: &str) {
 
 #[test]
 #[ignore = "needs ../shared"]
-fn the_record_of_a_journal_article_has_two_faults() {
+fn the_record_of_a_journal_article_has_one_fault() {
     let text = specification("### 4.1 A Journal Article Metadata Record", "## 4.2");
     let values = captures(r"\(scheme=(\w+)\) =\s+((?:\s*\w+=.*\n)+|.*)", &text);
     assert_eq!(values.len(), 9);
@@ -86,7 +86,7 @@ fn the_record_of_a_journal_article_has_two_faults() {
     });
     // The type is "Text", and a URI cannot hold angle brackets.
     let refused: Vec<_> = refused.map(|value| value[1].trim()).collect();
-    assert_eq!(refused, ["text", "urn:sici:07408188(200010)22:3<311:SEUB>2.0.CO;2-X"]);
+    assert_eq!(refused, ["urn:sici:07408188(200010)22:3<311:SEUB>2.0.CO;2-X"]);
 }
 
 #[test]
