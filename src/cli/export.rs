@@ -6,6 +6,7 @@ use crate::api::ExportOptions;
 use crate::format::Holds;
 use crate::model::Result;
 use crate::reason::View;
+use crate::write::WriteOptions;
 
 /// Write the store, or a part of it, in any format
 #[derive(clap::Args)]
@@ -21,6 +22,9 @@ pub(super) struct Args {
     /// Write only the records that this graph pattern binds ?record to
     #[arg(long = "where", value_name = "PATTERN")]
     pattern: Option<String>,
+    /// In RDF/XML, replace a character or leave out a property that cannot be written, with a warning
+    #[arg(long)]
+    keep_going: bool,
     #[command(flatten)]
     write: WriteFlags,
     #[command(flatten)]
@@ -28,7 +32,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
-    let write = args.write.options()?;
+    let write = WriteOptions { keep_going: args.keep_going, ..args.write.options()? };
     let view = args.map.options(args.view, write.format.row().holds == Holds::Elements)?;
     let (store, options) = (session.store()?, ExportOptions { view, write, ..ExportOptions::default() });
     let selection = store.select(&args.source, args.pattern.as_deref())?;

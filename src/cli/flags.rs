@@ -31,9 +31,9 @@ pub(super) struct ReadFlags {
     /// Name each record by this property or column
     #[arg(long, value_name = "PROPERTY")]
     id_from: Option<String>,
-    /// What separates several values in a cell [default: ||]
-    #[arg(long, value_name = "SEP")]
-    split: Option<String>,
+    /// What separates several values in a cell; for one column, as in 'Subject=;' [default: ||]
+    #[arg(long, value_name = "[HEADER=]SEP")]
+    split: Vec<String>,
     /// Read a column as a property, as in 'Auteur=dc:creator'
     #[arg(long, value_name = "HEADER=PROPERTY", value_parser = pair)]
     column: Vec<(String, String)>,
@@ -91,7 +91,8 @@ impl ReadFlags {
             strict: session.global.strict,
             keep_going: self.keep_going,
             id_from: self.id_from,
-            split: self.split,
+            split: self.split.iter().rfind(|split| column_split(split).is_none()).cloned(),
+            column_splits: self.split.iter().filter_map(|split| column_split(split)).collect(),
             columns: self.column,
             sheet: self.sheet,
             contexts: self.context.into_iter().map(|(url, file)| (url, file.into())).collect(),
@@ -140,7 +141,7 @@ pub(super) fn inputs(paths: &[PathBuf]) -> Vec<Input> {
 }
 
 pub(super) fn views() -> impl TypedValueParser<Value = View> {
-    PossibleValuesParser::new(View::ALL.map(View::name)).try_map(|name| name.parse())
+    PossibleValuesParser::new(View::NAMED.map(View::name)).try_map(|name| name.parse())
 }
 
 fn formats(is_offered: fn(Format) -> bool) -> impl TypedValueParser<Value = Format> {
@@ -160,6 +161,12 @@ fn date_orders() -> impl TypedValueParser<Value = DateOrder> {
         "mdy" => DateOrder::Mdy,
         _ => DateOrder::Ymd,
     })
+}
+
+/// `Subject=;` as a header and its separator. A separator such as `=` or ` == ` has no name before it.
+fn column_split(text: &str) -> Option<(String, String)> {
+    let (header, separator) = text.split_once('=').filter(|(header, _)| header.contains(char::is_alphanumeric))?;
+    Some((header.to_owned(), separator.to_owned()))
 }
 
 /// Splits at the last `=`, since a header or a URL on the left may hold one.

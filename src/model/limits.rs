@@ -22,6 +22,8 @@ pub(crate) const XML_ATTRIBUTES: usize = 10_000;
 pub(crate) const ARCHIVE_RATIO: u64 = 200;
 /// Bytes that any archive may expand to, whatever its packed size.
 pub(crate) const ARCHIVE_GRACE_BYTES: u64 = 64 << 20;
+/// Bytes of what it has unpacked that an xz or zstd decoder may need to keep.
+pub(crate) const WINDOW_BYTES: usize = 128 << 20;
 /// Archives inside archives.
 pub(crate) const ARCHIVE_NESTING: usize = 4;
 /// Columns in a table: as many as a spreadsheet has.

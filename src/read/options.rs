@@ -25,6 +25,9 @@ pub struct ReadOptions {
     pub id_from: Option<String>,
     /// What separates several values in a cell, instead of `||`.
     pub split: Option<String>,
+    /// Columns, by header or by property, each with a separator of its own, which comes before `split`. An empty one
+    /// keeps the column's cells whole.
+    pub column_splits: Vec<(String, String)>,
     /// Column headers, each with the property that it stands for.
     pub columns: Vec<(String, String)>,
     /// The sheet to read, by name or by number from 1.

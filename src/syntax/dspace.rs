@@ -26,7 +26,12 @@ impl<'a> Authority<'a> {
     /// (`will be referenced::ORCID::0000-...`), and so does a subject in a hierarchy (`Science::Ecology`), which has
     /// no confidence at its end.
     pub(crate) fn split(text: &'a str) -> Option<(&'a str, Self)> {
+        memchr::memchr(b':', text.as_bytes())?;
         let (rest, confidence) = text.trim_end().rsplit_once(SEPARATOR)?;
+        // A file for import may leave the confidence out.
+        if is_uuid(confidence) && !rest.trim().is_empty() {
+            return Some((rest, Self { key: confidence, confidence: None }));
+        }
         let (mut value, mut key) = rest.split_once(SEPARATOR).filter(|_| CONFIDENCES.contains(&confidence))?;
         // Only DSpace's own kinds of key have parts. Before any other, the parts are those of the value.
         if !["will be ", "virtual::"].iter().any(|start| key.starts_with(start)) {
@@ -49,4 +54,9 @@ impl<'a> Authority<'a> {
         node.statements.extend(self.confidence.map(|confidence| text(CONFIDENCE, confidence)));
         Value::Node(node)
     }
+}
+
+fn is_uuid(text: &str) -> bool {
+    text.split('-').map(str::len).eq([8, 4, 4, 4, 12])
+        && text.bytes().all(|byte| byte == b'-' || byte.is_ascii_hexdigit())
 }

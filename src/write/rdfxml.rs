@@ -1,4 +1,4 @@
-//! RDF/XML, with nodes nested in place. What the syntax cannot express is an error.
+//! RDF/XML, with nodes nested in place. What the syntax cannot express is an error, unless the user keeps going.
 //!
 //! The root declares the namespaces that the start of the output uses. A later one is declared where it is used.
 
@@ -9,7 +9,7 @@ use super::buffer::{Buffer, pad, push};
 use super::prefixes::Prefixes;
 use super::shape::{self, Run};
 use super::{Context, Destination, Writer, escape, qname};
-use crate::model::{Description, Error, ErrorKind, Result, Statement, Value, ns};
+use crate::model::{Description, Diagnostic, Error, ErrorKind, Result, Statement, Value, ns, remedy};
 
 const INDENT: usize = 2;
 /// Names in the RDF namespace that are syntax, not properties (RDF/XML 1.1, 7.2.5). `li` would be read as `_1`.
@@ -21,14 +21,32 @@ struct RdfXml<'a> {
     prefixes: Prefixes,
     has_header: bool,
     run: Run,
+    context: Context<'a>,
+    /// What the description that is being written could not keep.
+    losses: Vec<Loss>,
 }
 
-pub(crate) fn open<'a>(destination: Destination<'a>, _: Context<'a>) -> Result<Box<dyn Writer + 'a>> {
+struct Loss {
+    code: &'static str,
+    property: String,
+    /// What cannot be expressed.
+    problem: String,
+    outcome: &'static str,
+}
+
+pub(crate) fn open<'a>(destination: Destination<'a>, context: Context<'a>) -> Result<Box<dyn Writer + 'a>> {
     let mut prefixes = Prefixes::new();
     if let Some(rdf) = prefixes.of(ns::RDF) {
         prefixes.using(rdf);
     }
-    Ok(Box::new(RdfXml { out: Buffer::new(destination)?, prefixes, has_header: false, run: Run::default() }))
+    Ok(Box::new(RdfXml {
+        out: Buffer::new(destination)?,
+        prefixes,
+        has_header: false,
+        run: Run::default(),
+        context,
+        losses: Vec::new(),
+    }))
 }
 
 impl RdfXml<'_> {
@@ -37,14 +55,20 @@ impl RdfXml<'_> {
             return Ok(());
         };
         self.out.text.push('\n');
-        self.node(description, INDENT).map_err(|problem| {
+        self.node(description, INDENT);
+        for Loss { code, property, problem, outcome } in self.losses.drain(..) {
             let record = description.iri().map_or("a blank node".into(), ns::compact);
-            Error::new(
-                ErrorKind::Unsupported,
-                format!("RDF/XML cannot express {problem}, in the description of {record}"),
-            )
-            .with_help("turtle, ntriples and jsonld hold any RDF")
-        })?;
+            let message = format!("RDF/XML cannot express {problem}, in the description of {record}");
+            if !self.context.options.keep_going {
+                return Err(Error::new(ErrorKind::Unsupported, message).with_help(remedy!(
+                    "with ",
+                    option("keep-going"),
+                    " it is {outcome}; turtle, ntriples and jsonld hold any RDF"
+                )));
+            }
+            let warning = || Diagnostic::warning(format!("{message}; it was {outcome}")).in_record(description.iri());
+            self.context.log.report(code, &property, warning);
+        }
         if self.out.is_full() {
             self.write_header();
         }
@@ -65,33 +89,31 @@ impl RdfXml<'_> {
         self.out.text.insert_str(0, &header);
     }
 
-    /// Writes a node element. An error names what cannot be expressed.
-    fn node(&mut self, node: &Description, indent: usize) -> Result<(), String> {
+    fn node(&mut self, node: &Description, indent: usize) {
         pad(&mut self.out.text, indent);
         self.out.text.push_str("<rdf:Description");
         if let Some(name) = &node.subject {
-            self.name("rdf:about", name)?;
+            self.name("rdf:about", name);
         }
         self.out.text.push_str(">\n");
-        self.statements(node, indent)?;
+        self.statements(node, indent);
         self.out.text.push_str("</rdf:Description>\n");
-        Ok(())
     }
 
     /// Writes the property elements, and the margin of the end tag that follows them.
-    fn statements(&mut self, node: &Description, indent: usize) -> Result<(), String> {
-        node.statements.iter().try_for_each(|statement| self.statement(statement, indent + INDENT))?;
+    fn statements(&mut self, node: &Description, indent: usize) {
+        node.statements.iter().for_each(|statement| self.statement(statement, indent + INDENT));
         pad(&mut self.out.text, indent);
-        Ok(())
     }
 
-    fn statement(&mut self, Statement { property, value }: &Statement, indent: usize) -> Result<(), String> {
-        let refuse = |reason| format!("the property {} ({reason})", ns::compact(property.as_str()));
-        let (namespace, local) =
-            qname::split(property.as_str()).ok_or_else(|| refuse("it does not end in an XML name"))?;
-        if namespace == ns::RDF && SYNTAX_NAMES.split(' ').any(|name| name == local) {
-            return Err(refuse("the name is part of the syntax"));
-        }
+    fn statement(&mut self, Statement { property, value }: &Statement, indent: usize) {
+        let (namespace, local) = match qname::split(property.as_str()) {
+            None => return self.leave_out(property.as_str(), "it does not end in an XML name"),
+            Some((ns::RDF, local)) if SYNTAX_NAMES.split(' ').any(|name| name == local) => {
+                return self.leave_out(property.as_str(), "the name is part of the syntax");
+            }
+            Some(name) => name,
+        };
         let prefix = if self.has_header { self.prefixes.of(namespace) } else { self.prefixes.of_or_coin(namespace) };
         let is_on_root = prefix.is_some_and(|prefix| !self.has_header || self.prefixes.is_used(prefix));
         let name = match prefix {
@@ -105,87 +127,109 @@ impl RdfXml<'_> {
             self.out.text.push(' ');
             qname::declare(&mut self.out.text, name, namespace);
         }
-        if self.value(property.as_str(), value, indent)? {
+        if self.value(property.as_str(), value, indent) {
             let name = prefix.map_or(qname::LOCAL_PREFIX, |prefix| self.prefixes.binding(prefix).0);
             push!(&mut self.out.text, "</", name, ":", local, ">\n");
         } else {
             self.out.text.push_str("/>\n");
         }
-        Ok(())
     }
 
     /// Goes on from an open start tag. Returns whether the element has content, and so needs an end tag.
-    fn value(&mut self, property: &str, value: &Value, indent: usize) -> Result<bool, String> {
+    fn value(&mut self, property: &str, value: &Value, indent: usize) -> bool {
         let node = match value {
-            Value::Literal(literal) => return self.literal(property, literal.as_ref()).map(|()| true),
-            Value::Iri(iri) => return self.attribute("rdf:resource", iri.as_str()).map(|()| false),
+            Value::Literal(literal) => {
+                self.literal(property, literal.as_ref());
+                return true;
+            }
+            Value::Iri(iri) => {
+                self.attribute("rdf:resource", iri.as_str());
+                return false;
+            }
             Value::Node(node) => node,
         };
         let is_resource = |member: &&Value| !matches!(member, Value::Literal(_));
         if let Some(members) = shape::list_members(node).filter(|members| members.iter().all(is_resource)) {
             self.out.text.push_str(" rdf:parseType=\"Collection\">\n");
-            members.into_iter().try_for_each(|member| self.member(member, indent + INDENT))?;
+            members.into_iter().for_each(|member| self.member(member, indent + INDENT));
             pad(&mut self.out.text, indent);
-            return Ok(true);
+            return true;
         }
         match &node.subject {
-            Some(name) if node.statements.is_empty() => return self.name("rdf:resource", name).map(|()| false),
+            Some(name) if node.statements.is_empty() => {
+                self.name("rdf:resource", name);
+                return false;
+            }
             Some(_) => {
                 self.out.text.push_str(">\n");
-                self.node(node, indent + INDENT)?;
+                self.node(node, indent + INDENT);
                 pad(&mut self.out.text, indent);
             }
             None => {
                 self.out.text.push_str(" rdf:parseType=\"Resource\">\n");
-                self.statements(node, indent)?;
+                self.statements(node, indent);
             }
         }
-        Ok(true)
+        true
     }
 
-    fn member(&mut self, member: &Value, indent: usize) -> Result<(), String> {
+    fn member(&mut self, member: &Value, indent: usize) {
         if let Value::Node(node) = member {
             return self.node(node, indent);
         }
         pad(&mut self.out.text, indent);
         self.out.text.push_str("<rdf:Description");
-        self.attribute("rdf:about", member.text().unwrap_or_default())?;
+        self.attribute("rdf:about", member.text().unwrap_or_default());
         self.out.text.push_str("/>\n");
-        Ok(())
     }
 
-    fn literal(&mut self, property: &str, literal: LiteralRef<'_>) -> Result<(), String> {
+    fn literal(&mut self, property: &str, literal: LiteralRef<'_>) {
         if let Some(language) = literal.language() {
-            self.attribute("xml:lang", language)?;
+            self.attribute("xml:lang", language);
         } else if literal.datatype() != xsd::STRING {
-            self.attribute("rdf:datatype", literal.datatype().as_str())?;
+            self.attribute("rdf:datatype", literal.datatype().as_str());
         }
         self.out.text.push('>');
-        refuse_forbidden(escape::xml_text(&mut self.out.text, literal.value()), property)
+        let forbidden = escape::xml_text(&mut self.out.text, literal.value());
+        self.note_replaced(forbidden, property);
     }
 
-    fn name(&mut self, attribute: &str, name: &NamedOrBlankNode) -> Result<(), String> {
+    fn name(&mut self, attribute: &str, name: &NamedOrBlankNode) {
         match name {
             NamedOrBlankNode::NamedNode(iri) => self.attribute(attribute, iri.as_str()),
             NamedOrBlankNode::BlankNode(node) => {
                 self.out.text.push_str(" rdf:nodeID=\"");
                 escape::blank_label(&mut self.out.text, node.as_str());
                 self.out.text.push('"');
-                Ok(())
             }
         }
     }
 
-    fn attribute(&mut self, name: &str, value: &str) -> Result<(), String> {
+    fn attribute(&mut self, name: &str, value: &str) {
         push!(&mut self.out.text, " ", name, "=\"");
         let forbidden = escape::xml_attribute(&mut self.out.text, value);
         self.out.text.push('"');
-        refuse_forbidden(forbidden, value)
+        self.note_replaced(forbidden, value);
     }
-}
 
-fn refuse_forbidden(forbidden: Option<char>, iri: &str) -> Result<(), String> {
-    forbidden.map_or(Ok(()), |c| Err(format!("the character U+{:04X} in {}", u32::from(c), ns::compact(iri))))
+    fn note_replaced(&mut self, forbidden: Option<char>, iri: &str) {
+        self.losses.extend(forbidden.map(|c| Loss {
+            code: "character-replaced",
+            property: iri.to_owned(),
+            problem: format!("the character U+{:04X} in {}", u32::from(c), ns::compact(iri)),
+            outcome: if c.is_whitespace() { "replaced by a space" } else { "replaced by U+FFFD" },
+        }));
+    }
+
+    fn leave_out(&mut self, property: &str, reason: &str) {
+        let problem = format!("the property {} ({reason})", ns::compact(property));
+        self.losses.push(Loss {
+            code: "property-dropped",
+            property: property.to_owned(),
+            problem,
+            outcome: "left out",
+        });
+    }
 }
 
 impl Writer for RdfXml<'_> {

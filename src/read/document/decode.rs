@@ -9,6 +9,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
 
 use super::count_lines;
 use super::encoding::{self, AsUtf8, Charset, DECLARATION_BYTES};
+use super::guess::{guess, words};
 use super::window::{Window, read_buffered};
 use crate::model::{Diagnostic, Error, Remedy, Result, remedy};
 use crate::read::Context;
@@ -19,6 +20,8 @@ const EVIDENCE_BYTES: usize = 64 << 10;
 const WORD_BYTES: usize = 32;
 /// Stray bytes in a row that make a word of another script, and so cannot be read as windows-1252.
 const STRAY_RUN: usize = 4;
+/// Words of the result that a warning shows.
+const SAMPLE_WORDS: usize = 4;
 
 fn help() -> Remedy {
     remedy!("if that is wrong, pass ", option("encoding"), " with the right one")
@@ -159,27 +162,34 @@ impl<'a> Decoder<'a> {
             Some(encoding) if utf8.bad == 0 && (encoding.is_single_byte() || utf8.good >= 8) => UTF_8,
             Some(encoding) if encoding.is_single_byte() && utf8.good > 4 * utf8.bad => UTF_8,
             Some(encoding) if utf8.bad == 0 && encoding.decode_without_bom_handling(bytes).1 => UTF_8,
-            Some(encoding) if encoding == WINDOWS_1252 && encoding::has_foreign_words(bytes) => {
-                encoding::guess(bytes, is_whole)
-            }
+            Some(encoding) if encoding == WINDOWS_1252 && encoding::has_foreign_words(bytes) => guess(bytes, is_whole),
             Some(encoding) => encoding,
             None if utf8.good > utf8.bad => UTF_8,
-            None => match encoding::guess(bytes, is_whole) {
+            None => match guess(bytes, is_whole) {
                 _ if utf8.western > 0 && !encoding::has_foreign_words(bytes) => UTF_8,
                 guess => guess,
             },
         };
         let name = chosen.name();
+        let sample = || {
+            format!("it has \"{}\"", words(&chosen.decode_without_bom_handling(bytes).0, SAMPLE_WORDS).join("\", \""))
+        };
         match label {
             _ if chosen == UTF_8 && expects_utf8 => {}
             Some(_) if declared == Some(chosen) && !is_ascii => {}
             Some(label) => self.context.report("encoding-misdeclared", name, Some(line), || {
-                Diagnostic::warning(format!("the text is not {label}, as it claims, so it was read as {name}"))
-                    .with_help(help())
+                Diagnostic::warning(format!(
+                    "the text is not {label}, as it claims, so it was read as {name}: {}",
+                    sample()
+                ))
+                .with_help(help())
             }),
             None => self.context.report("encoding-guessed", name, Some(line), || {
-                Diagnostic::warning(format!("the text is not UTF-8, so it was read as {name}, which is a guess"))
-                    .with_help(help())
+                Diagnostic::warning(format!(
+                    "the text is not UTF-8, so it was read as {name}, which is a guess: {}",
+                    sample()
+                ))
+                .with_help(help())
             }),
         }
         Ok(chosen)

@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use memchr::{memchr, memchr_iter, memmem};
 
@@ -176,13 +175,6 @@ impl AsUtf8 {
         }
         tally
     }
-}
-
-/// The likeliest legacy code page.
-pub(super) fn guess(bytes: &[u8], is_whole: bool) -> &'static Encoding {
-    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(bytes, is_whole);
-    detector.guess(None, Utf8Detection::Deny)
 }
 
 /// Whether most bytes outside ASCII stand in runs, as the words of a non-Latin script do.

@@ -2,6 +2,7 @@
 
 mod decode;
 mod encoding;
+mod guess;
 mod lines;
 mod window;
 

@@ -10,11 +10,12 @@ use zip::result::ZipError;
 
 use super::item::{self, Role};
 use super::meter::{Meter, damaged};
+use super::packing::Packing;
 use super::reading::{Entry, Reading};
 use crate::format::Format;
 use crate::model::{Diagnostic, Error, Result};
 use crate::read::Document;
-use crate::read::detect::{self, Packing};
+use crate::read::detect;
 
 /// An archive that comes as a stream is held in memory up to this size, and in a temporary file beyond it.
 const IN_MEMORY_BYTES: usize = 4 << 20;

@@ -7,6 +7,7 @@ use std::{fmt, io};
 use oxrdf::{GraphName, GraphNameRef, Quad, QuadRef, TermRef, Triple, TripleRef};
 
 use super::reading::{Entry, Reading};
+use crate::format::Format;
 use crate::model::{Error, Result, limits};
 use crate::read::document::mebibytes;
 
@@ -96,6 +97,7 @@ pub(super) fn read_quads<Q: std::borrow::Borrow<Quad>>(
     entry: &Entry,
     mut quads: impl Iterator<Item = Result<Q>>,
 ) -> Result<()> {
+    reading.note_format(Format::NQuads);
     let outcome = reading.source(entry, true, |_, sink| {
         quads.try_for_each(|quad| match quad?.borrow().as_ref() {
             QuadRef { object: TermRef::Literal(text), .. } if text.value().len() > limits::VALUE_BYTES => {

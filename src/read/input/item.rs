@@ -5,6 +5,7 @@ use std::io::Read;
 use oxrdf::{NamedNodeRef, QuadRef};
 
 use super::reading::{Entry, Reading};
+use crate::format::Format;
 use crate::model::{Description, Error, Result, limits};
 use crate::read::document::mebibytes;
 use crate::read::{Context, Document, Origin, ReadOptions, RecordBuilder, Sink, dcxml, detect};
@@ -60,6 +61,7 @@ impl Part {
 
 /// Reads the files of an item as one record, whose source is `entry`.
 pub(super) fn read(reading: &mut Reading<'_>, entry: &Entry, parts: &[Part]) -> Result<()> {
+    reading.note_format(Format::Xml);
     reading.source(entry, false, |context, sink| {
         // Only the whole record gets a name.
         let options = ReadOptions { id_from: None, ..context.options.clone() };

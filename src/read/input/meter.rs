@@ -69,7 +69,7 @@ pub(super) fn damaged(kind: &str, cause: io::Error) -> Error {
     })
 }
 
-struct ReadWith<F>(F);
+pub(super) struct ReadWith<F>(pub F);
 
 impl<F: FnMut(&mut [u8]) -> io::Result<usize>> Read for ReadWith<F> {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {

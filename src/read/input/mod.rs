@@ -6,8 +6,10 @@ mod given;
 mod item;
 mod meter;
 mod origin;
+mod packing;
 mod reading;
 mod tally;
+mod unused;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -30,7 +32,7 @@ use crate::vocab::Vocabulary;
 
 /// Something to read: a file, a folder, an archive, a stream, bytes in memory, or RDF statements.
 ///
-/// Its packing (gzip, zip, tar), its format and its encoding are recognised by content.
+/// Its packing (gzip, bzip2, xz, zstd, zip, tar), its format and its encoding are recognised by content.
 ///
 /// ```
 /// use dcstore::{ConvertOptions, Input, Log, convert};
@@ -181,6 +183,7 @@ impl ReadOptions {
     /// Refuses options that no input could be read with.
     pub(crate) fn check(&self) -> Result<()> {
         self.encoding.as_deref().map(Charset::given).transpose()?;
+        self.check_separators()?;
         if let Some(base) = self.base.as_deref().filter(|base| !is_iri(base)) {
             return Err(Error::usage(format!("the base <{base}> is not an absolute IRI"))
                 .with_help("pass one such as https://example.org/items/"));
@@ -213,6 +216,7 @@ pub(crate) fn read_inputs(
         Kind::Quads(entry, quads) => given::read_quads(&mut reading, entry, quads.iter().map(Ok)),
         Kind::QuadStream(entry, quads) => given::read_quads(&mut reading, entry, quads.take(entry)?),
     })?;
+    unused::report(options, &reading.formats, log);
     Ok(reading.findings)
 }
 

@@ -3,14 +3,13 @@
 use std::fs::File;
 use std::io::Read;
 
-use flate2::bufread::MultiGzDecoder;
-
 use super::archive;
 use super::meter::Meter;
+use super::packing::{self, Packing};
 use super::tally::{Found, Tally};
 use crate::format::Format;
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result, limits, remedy};
-use crate::read::detect::{self, Content, Packing};
+use crate::read::detect::{self, Content};
 use crate::read::xml::NameCache;
 use crate::read::{Context, Document, Origin, ReadOptions, Sink, values};
 use crate::vocab::Vocabulary;
@@ -27,7 +26,7 @@ pub(super) struct Entry {
 
 impl Entry {
     pub(super) fn named(origin: Origin) -> Self {
-        Self { hint: detect::hint(&origin.name), origin, is_named: true, charset: None }
+        Self { hint: detect::hint(packing::plain_name(&origin.name)), origin, is_named: true, charset: None }
     }
 
     pub(super) fn found(origin: Origin) -> Self {
@@ -51,6 +50,8 @@ pub(super) struct Reading<'a> {
     /// Files that were read, or that were reported as unreadable.
     files: u64,
     pub findings: Findings,
+    /// The formats that were read, each once.
+    pub formats: Vec<Format>,
     /// The sink has failed, so there is no going on.
     is_stopped: bool,
     /// The archives that are open.
@@ -73,6 +74,7 @@ impl<'a> Reading<'a> {
             sink,
             files: 0,
             findings: Findings::default(),
+            formats: Vec::new(),
             is_stopped: false,
             depth: 0,
         }
@@ -122,7 +124,7 @@ impl<'a> Reading<'a> {
         file: Option<&File>,
         meter: &Meter<'_>,
     ) -> Result<()> {
-        let Some(packing) = detect::packing(document.peek(detect::PACKING_BYTES)?) else {
+        let Some(packing) = Packing::of(document.peek(packing::HEAD_BYTES)?) else {
             return self.recognise(entry, document);
         };
         if self.depth == limits::ARCHIVE_NESTING {
@@ -130,8 +132,8 @@ impl<'a> Reading<'a> {
         }
         self.depth += 1;
         let outcome = match packing {
-            Packing::Gzip => {
-                let bytes = meter.unpacked("gzip", MultiGzDecoder::new(document.bytes()));
+            Packing::Compressed(compression) => {
+                let bytes = meter.unpacked(compression.name(), compression.decoder(document.bytes()));
                 self.unpack(entry, Document::new(bytes), None, meter)
             }
             Packing::Zip | Packing::Tar => archive::read(self, entry, packing, document, file, meter),
@@ -175,7 +177,14 @@ impl<'a> Reading<'a> {
         }
     }
 
+    pub(super) fn note_format(&mut self, format: Format) {
+        if !self.formats.contains(&format) {
+            self.formats.push(format);
+        }
+    }
+
     pub(super) fn read_as(&mut self, format: Format, entry: &Entry, document: Document<'_>) -> Result<()> {
+        self.note_format(format);
         self.source(entry, format.is_rdf(), |context, sink| crate::read::reader_of(format)(document, context, sink))
     }
 

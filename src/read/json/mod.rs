@@ -8,15 +8,23 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use self::frames::{Frames, Json};
-use super::table::{heading_of, is_same_name, is_telling_name, mapped, push_under};
+use super::table::{
+    Splitter, heading_of, is_same_name, is_telling_name, mapped, names_column, push_under, report_no_column,
+};
 use super::{Context, Document, RecordBuilder, Sink, Written};
-use crate::model::{Diagnostic, Error, Result, remedy};
+use crate::model::{Diagnostic, Error, Result, ns, remedy};
 use crate::syntax::table::{Heading, datatype_named, is_id, is_iri};
 
 /// Keys whose meaning is remembered. A file with more of them is slower, but its memory stays flat.
 const KEYS_CACHED: usize = 10_000;
 /// Keys under which exports nest the Dublin Core of a record.
 const WRAPPERS: [&str; 4] = ["metadata", "dc", "dublin_core", "dublinCore"];
+/// Keys under which an answer lists its records.
+const LISTS: [&str; 10] =
+    ["items", "records", "results", "hits", "docs", "data", "objects", "entries", "response", "_embedded"];
+/// Beside a wrapper, these keys speak of the resource. Others, such as `type` and `created`, speak of its entry.
+const DESCRIPTIVE: [&str; 9] =
+    ["title", "creator", "author", "contributor", "subject", "description", "publisher", "identifier", "rights"];
 /// The members of an entry that name its property.
 const ENTRY_NAME: [&str; 4] = ["key", "schema", "element", "qualifier"];
 
@@ -25,7 +33,9 @@ type Members<'a> = [(Cow<'a, str>, Json<'a>)];
 pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
     let mut frames = Frames::new(document.text(context)?);
     let builder = RecordBuilder::new(context);
-    let mut reader = Reader { context: *context, builder, headings: FxHashMap::default(), line: None };
+    let unmet =
+        context.options.columns.iter().chain(&context.options.column_splits).map(|(name, _)| name.as_str()).collect();
+    let mut reader = Reader { context: *context, builder, headings: FxHashMap::default(), unmet, line: None };
     let (mut has_records, mut passed, mut first_passed) = (false, 0_u64, None);
     while let Some((value, line)) = frames.next()? {
         reader.line = Some(line);
@@ -44,6 +54,7 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
         }
     }
     reader.builder.finish(None, reader.line, sink)?;
+    reader.unmet.iter().filter(|_| has_records).for_each(|name| report_no_column(name, context));
     if has_records && passed > 0 {
         context.report("record-empty", "json", first_passed, || {
             Diagnostic::warning(format!("passed over JSON values with no Dublin Core key: {passed}, the first here"))
@@ -80,17 +91,26 @@ fn is_known(heading: Option<Heading>) -> bool {
 struct Reader<'a> {
     context: Context<'a>,
     builder: RecordBuilder<'a>,
-    headings: FxHashMap<String, Option<Rc<Heading>>>,
+    headings: FxHashMap<String, Option<Rc<Key<'a>>>>,
+    /// The keys that options name, and that no record has had.
+    unmet: Vec<&'a str>,
     line: Option<u64>,
 }
 
-impl Reader<'_> {
+struct Key<'a> {
+    heading: Heading,
+    splitter: Splitter<'a>,
+}
+
+impl<'a> Reader<'a> {
     /// Sends a record, or the records inside an envelope such as `{"items": [...]}`. Says whether there were any.
     fn records(&mut self, value: &Json<'_>, sink: &mut dyn Sink) -> Result<bool> {
         let mut missed = Vec::new();
         let mut found = false;
         match value {
-            Json::Object(members) if self.is_record(members)? => return self.record(members, sink).map(|()| true),
+            Json::Object(members) if self.is_record(members)? && !self.is_answer(members) => {
+                return self.record(members, sink).map(|()| true);
+            }
             Json::List(items) if are_entries(items) => {
                 self.entries(items)?;
                 return self.builder.finish(None, self.line, sink).map(|()| true);
@@ -125,7 +145,7 @@ impl Reader<'_> {
             let is_known = match wrapped(key, value) {
                 Some(inner) => self.is_record(inner)?,
                 None if wrapped_entries(key, value).is_some() => true,
-                None => self.heading(key)?.is_some_and(|heading| heading.is_known),
+                None => self.heading(key)?.is_some_and(|key| key.heading.is_known),
             };
             if is_known {
                 return Ok(true);
@@ -134,36 +154,86 @@ impl Reader<'_> {
         Ok(false)
     }
 
-    fn heading(&mut self, key: &str) -> Result<Option<Rc<Heading>>> {
+    /// Whether an object lists records, and is none itself, though it may have a `type` or a `date`.
+    fn is_answer(&self, members: &Members<'_>) -> bool {
+        members.iter().any(|(key, value)| LISTS.contains(&key.as_ref()) && self.holds_record(value))
+            && !self.is_telling(members)
+    }
+
+    fn holds_record(&self, value: &Json<'_>) -> bool {
+        match value {
+            Json::Object(members) => {
+                self.is_telling(members) || members.iter().any(|(_, value)| self.holds_record(value))
+            }
+            Json::List(items) => are_entries(items) || items.iter().any(|item| self.holds_record(item)),
+            Json::Null | Json::Text(_) => false,
+        }
+    }
+
+    fn is_telling(&self, members: &Members<'_>) -> bool {
+        members.iter().any(|(key, value)| self.wraps_record(key, value) || is_telling_name(key, &self.context))
+    }
+
+    fn wraps_record(&self, key: &str, value: &Json<'_>) -> bool {
+        wrapped_entries(key, value).is_some() || wrapped(key, value).is_some_and(|inner| self.is_telling(inner))
+    }
+
+    fn key(&self, key: &str, heading: Heading) -> Key<'a> {
+        Key { splitter: Splitter::new(key, &heading, None, &self.context), heading }
+    }
+
+    /// A key beside a wrapped record that only looks like Dublin Core, as DSpace's `"type": "item"` does.
+    fn envelope_key(&self, key: &str, known: &Key<'_>) -> Option<Key<'a>> {
+        let is_descriptive = DESCRIPTIVE.iter().any(|name| name.eq_ignore_ascii_case(key));
+        if !known.heading.is_known || is_descriptive || is_telling_name(key, &self.context) {
+            return None;
+        }
+        let mut property = self.context.vocabulary.field(key);
+        let kept = ns::compact(property.iri.as_str());
+        property.warning =
+            Some(("unknown-field", format!("\"{key}\" stands outside the record's metadata, and is kept as {kept}")));
+        Some(self.key(key, Heading { property, is_known: false, ..known.heading.clone() }))
+    }
+
+    fn heading(&mut self, key: &str) -> Result<Option<Rc<Key<'a>>>> {
         if let Some(heading) = self.headings.get(key) {
             return Ok(heading.clone());
         }
         if self.headings.len() >= KEYS_CACHED {
             self.headings.clear();
         }
-        let heading = heading_of(key.trim(), &self.context)?.map(Rc::new);
+        let heading = heading_of(key.trim(), &self.context)?.map(|heading| Rc::new(self.key(key, heading)));
+        self.unmet.retain(|name| {
+            !is_same_name(name, key)
+                && heading.as_ref().is_none_or(|own| !names_column(name, key, &own.heading, &self.context))
+        });
         self.headings.insert(key.to_owned(), heading.clone());
         Ok(heading)
     }
 
     fn record(&mut self, members: &Members<'_>, sink: &mut dyn Sink) -> Result<()> {
         let (mut name, mut chosen) = (None, None);
-        let flat =
-            members.iter().flat_map(|member| wrapped(&member.0, &member.1).unwrap_or(std::slice::from_ref(member)));
-        for (key, value) in flat {
+        let is_envelope = members.iter().any(|(key, value)| self.wraps_record(key, value));
+        let flat = members.iter().flat_map(|member| {
+            let inner = wrapped(&member.0, &member.1);
+            inner.unwrap_or(std::slice::from_ref(member)).iter().map(move |own| (own, is_envelope && inner.is_none()))
+        });
+        for ((key, value), is_outside) in flat {
             if let Json::Text(text) = value {
                 let text = text.trim();
                 if self.context.options.id_from.as_ref().is_some_and(|wanted| is_same_name(wanted, key)) {
                     chosen = Some(text);
                 } else if name.is_none() && is_id(mapped(key, &self.context).unwrap_or(key)) && is_iri(text) {
                     name = Some(text);
+                    self.unmet.retain(|name| !is_same_name(name, key));
                     continue;
                 }
             }
             if let Some(items) = wrapped_entries(key, value) {
                 self.entries(items)?;
             } else if let Some(heading) = self.heading(key)? {
-                self.values(key, &heading, value, None)?;
+                let outside = is_outside.then(|| self.envelope_key(key, &heading)).flatten();
+                self.values(key, outside.as_ref().unwrap_or(&heading), value, None)?;
             }
         }
         self.builder.finish(chosen.or(name), self.line, sink)
@@ -175,28 +245,23 @@ impl Reader<'_> {
 
     fn entry(&mut self, key: &str, members: &Members<'_>) -> Result<()> {
         match self.heading(key)? {
-            Some(heading) => self.described_value(key, &heading, members, &ENTRY_NAME).map(drop),
+            Some(own) => self.described_value(key, &own.heading, members, &ENTRY_NAME).map(drop),
             None => Ok(()),
         }
     }
 
-    fn values(&mut self, key: &str, heading: &Heading, value: &Json<'_>, language: Option<&str>) -> Result<()> {
-        let line = self.line;
+    fn values(&mut self, key: &str, own: &Key<'_>, value: &Json<'_>, language: Option<&str>) -> Result<()> {
+        let (line, heading) = (self.line, &own.heading);
         match value {
             Json::Null => Ok(()),
-            Json::Text(text) => {
-                let mut push =
-                    |text| push_under(&mut self.builder, heading, Written { text, language, scheme: None, line });
-                match self.context.options.split.as_deref().filter(|separator| !separator.is_empty()) {
-                    Some(separator) => text.split(separator).try_for_each(push),
-                    None => push(text),
-                }
-            }
-            Json::List(items) => items.iter().try_for_each(|item| self.values(key, heading, item, language)),
+            Json::Text(text) => own.splitter.split(text, line, |text| {
+                push_under(&mut self.builder, heading, Written { text, language, scheme: None, line })
+            }),
+            Json::List(items) => items.iter().try_for_each(|item| self.values(key, own, item, language)),
             Json::Object(members) if members.iter().all(is_no_value) => Ok(()),
             Json::Object(members) if self.described_value(key, heading, members, &[])? => Ok(()),
             Json::Object(members) if members.iter().all(|(key, _)| is_language(key)) => {
-                members.iter().try_for_each(|(tag, value)| self.values(key, heading, value, Some(tag)))
+                members.iter().try_for_each(|(tag, value)| self.values(key, own, value, Some(tag)))
             }
             Json::Object(_) => {
                 self.context.report("object-as-text", key, line, || {

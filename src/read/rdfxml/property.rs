@@ -7,7 +7,7 @@ use oxrdf::{LiteralRef, NamedNode, NamedNodeRef, NamedOrBlankNode, TermRef};
 
 use super::attributes::{Attributes, ParseType, plain};
 use super::{Base, Reader, error, is_syntax_term, literal};
-use crate::model::{Diagnostic, Result, ns};
+use crate::model::{Diagnostic, Result, ns, remedy};
 use crate::read::xml::{Name, Parser, Space, is_blank};
 
 /// A statement that waits for its value.
@@ -45,6 +45,19 @@ impl Reader<'_, '_> {
                 format!("rdf:about on <{}> was read as rdf:resource", name.qualified)
             });
         }
+        if attributes.resource.is_some() && self.is_unfilled(xml, &attributes, link.property) {
+            self.context.report("rdfxml-empty-resource", &name.qualified, Some(xml.line()), || {
+                Diagnostic::warning(format!(
+                    "left out the empty rdf:resource of <{}>, which stands for the file's own path",
+                    name.qualified
+                ))
+                .with_help(remedy!("if the document itself is meant, give its address with ", option("base", "IRI")))
+            });
+            if xml.next_child()?.is_some() {
+                return self.nested(xml, &name, &attributes, None, &link);
+            }
+            return if is_blank(xml.text()) { Ok(()) } else { self.leaf(xml, &attributes, None, &link) };
+        }
         let iris = [attributes.resource.take(), attributes.about.take()].into_iter().flatten();
         let mut objects = iris.map(NamedOrBlankNode::from).chain(attributes.node_id.take());
         let object = objects.next();
@@ -56,6 +69,20 @@ impl Reader<'_, '_> {
             None if xml.next_child()?.is_none() => self.leaf(xml, &attributes, object, &link),
             None => self.nested(xml, &name, &attributes, object, &link),
         }
+    }
+
+    /// Whether `rdf:resource=""` is a field that a template left empty. It is where the grammar would make a path on
+    /// this machine the value of a Dublin Core property.
+    #[inline]
+    fn is_unfilled(&self, xml: &Parser<'_>, attributes: &Attributes, property: NamedNodeRef<'_>) -> bool {
+        xml.attribute("resource").is_none()
+            && matches!(
+                attributes,
+                Attributes { base: None, about: None, node_id: None, parse_type: None, has_properties: false, .. }
+            )
+            && self.context.options.base.is_none()
+            && self.context.base().starts_with("file:")
+            && self.context.vocabulary.hierarchy().is_dublin_core(property.as_str())
     }
 
     /// A property element with no children, at its end.

@@ -19,6 +19,8 @@ use crate::vocab::{Property, Scheme, SchemeKind};
 
 /// Scheme tokens that are remembered. A file with more is not using them as schemes.
 const CACHED_SCHEMES: usize = 1024;
+/// calibre's "undefined" is the first moment of the year 101, which a time zone can move to the day before.
+const UNKNOWN_DATES: [&str; 4] = ["0101-01-01T", "0101-01-01 0", "0100-12-31T", "0100-12-31 "];
 
 /// A value as a record format writes it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -67,6 +69,15 @@ impl<'a> RecordBuilder<'a> {
         let Written { text, language, scheme, line } = written;
         let text = text.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}');
         if text.is_empty() {
+            return Ok(None);
+        }
+        if text.starts_with("010") && UNKNOWN_DATES.iter().any(|date| text.starts_with(date)) {
+            self.context.report("date-unknown", "", line, || {
+                Diagnostic::note(format!(
+                    "left out {}, which is calibre's way of writing an unknown date",
+                    excerpt(text)
+                ))
+            });
             return Ok(None);
         }
         if text.len() > limits::VALUE_BYTES {

@@ -1,8 +1,9 @@
 //! The text of a spreadsheet's numbers and dates: what was typed, as far as the cell still knows it.
 
+use jiff::civil::Date;
+
 use crate::model::Diagnostic;
 use crate::read::Context;
-
 use crate::syntax::table::column_letters;
 
 /// A number in plain digits. Spreadsheets keep 15 of them; the rest is noise from binary arithmetic.
@@ -25,6 +26,21 @@ pub(super) fn formatted_number(value: f64, code: &str) -> String {
             }
             _ if is_quoted || c == ' ' => c,
             ';' => break,
+            // The width of the next character as padding, or that character as a fill.
+            '_' | '*' => {
+                chars.next();
+                continue;
+            }
+            '[' => {
+                let tag: String = chars.by_ref().take_while(|c| *c != ']').collect();
+                // Under a condition, this section may be another number's. A colour or a locale changes no text.
+                if tag.starts_with(['<', '>', '=']) {
+                    return number(value);
+                }
+                let currency = tag.strip_prefix('$').and_then(|tag| tag.split('-').next());
+                if mask.is_empty() { &mut before } else { &mut after }.extend(currency);
+                continue;
+            }
             '\\' => chars.next().unwrap_or(' '),
             _ => {
                 // Text between two digits is part of the mask.
@@ -50,6 +66,7 @@ fn masked_number(value: f64, mask: &str) -> String {
         return number(value * 100.0) + "%";
     }
     let plain = number(value);
+    let mask = mask.trim_start_matches(['#', '?']).trim_end_matches(['#', '?']);
     if value < 0.0 || !mask.starts_with('0') || !mask.bytes().all(|byte| b"0-. ".contains(&byte)) {
         return plain;
     }
@@ -84,7 +101,7 @@ impl Shown {
             match c.to_ascii_lowercase() {
                 '"' => drop(chars.find(|c| *c == '"')),
                 '[' => drop(chars.find(|c| *c == ']')),
-                '\\' => drop(chars.next()),
+                '\\' | '_' | '*' => drop(chars.next()),
                 'y' => shown.year = true,
                 'm' => shown.month = true,
                 'd' => shown.day = true,
@@ -108,6 +125,22 @@ pub(super) fn date(iso: &str, shown: Shown) -> &str {
         _ => day,
     }
 }
+
+/// Warns of a date whose serial number is a likely year: 1987, typed into a cell with a date format, is 1905-06-09.
+pub(super) fn check_year(context: &Context<'_>, row: u64, column: usize, serial: f64, date: &str) {
+    if serial.fract() == 0.0 && (1400.0..=2100.0).contains(&serial) {
+        context.report("year-as-date", &column_letters(column), Some(row), || {
+            let cell = format!("{}{row}", column_letters(column));
+            Diagnostic::warning(format!(
+                "cell {cell} was read as {date}, which is also what a date cell makes of the year {serial}"
+            ))
+            .with_help("if the year is meant, format the column as text or as a number")
+        });
+    }
+}
+
+/// The day from which spreadsheets count, but for Excel's first two months.
+pub(super) const EPOCH: Date = Date::constant(1899, 12, 30);
 
 /// A time of day or a duration, as `h:mm:ss`.
 pub(super) fn clock(days: f64) -> String {

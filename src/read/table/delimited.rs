@@ -9,7 +9,9 @@ use std::io::{BufRead, Read};
 use memchr::{memchr, memchr2, memchr2_iter, memchr3};
 
 use super::row::{Header, IsHeader, Row, Sample};
-use crate::model::{Error, Result, limits, remedy};
+use super::tabs::{Attempt, Quoting, Verdict};
+use crate::model::{Diagnostic, Error, ErrorKind, Result, limits, remedy};
+use crate::read::Context;
 use crate::syntax::table::needs_guard;
 
 const CHUNK_BYTES: usize = 256 << 10;
@@ -23,6 +25,7 @@ const NO_SEPARATOR: u8 = b'\n';
 pub(super) fn read(
     text: impl BufRead,
     usual: u8,
+    context: &Context<'_>,
     is_header: IsHeader<'_>,
     each: &mut dyn FnMut(&Row) -> Result<()>,
 ) -> Result<()> {
@@ -30,10 +33,19 @@ pub(super) fn read(
     window.advance(0)?;
     let (mut cutter, mut start) = Cutter::detect(&window.text, window.is_last, usual, is_header);
     let mut row = Row::default();
+    cutter.look_ahead(&window.text[start..], window.is_last, &mut row);
     loop {
         match cutter.cut(&window.text[start..], window.is_last, &mut row)? {
             Some(length) => {
                 start += length;
+                if std::mem::take(&mut cutter.is_unsure) {
+                    context.report("quote-as-text", "", Some(row.number), || {
+                        Diagnostic::warning(
+                            "a quote starts a cell, and was read as text, so that the row ends with its line",
+                        )
+                        .with_help("if the quotes hold one cell together, put the headers in quotes too")
+                    });
+                }
                 if !row.is_blank() {
                     each(&row)?;
                 }
@@ -95,6 +107,13 @@ struct Cutter {
     line: u64,
     /// How the first row ended. Inside a cell, the same stands for a plain line break.
     line_end: Option<&'static str>,
+    /// `None` where a quote always quotes, as in CSV.
+    quoting: Option<Quoting>,
+    /// The header's cells or, until that is found, those of the widest row.
+    width: usize,
+    has_header: bool,
+    /// The last row might have been meant as quoted.
+    is_unsure: bool,
 }
 
 /// How well a separator suits a text. The fields are in order of importance.
@@ -133,7 +152,11 @@ enum Cell<'a> {
 impl Cutter {
     /// The cutter for a text, and the length of its `sep=` line if it has one.
     fn detect(head: &str, is_last: bool, usual: u8, is_header: IsHeader<'_>) -> (Self, usize) {
-        let with = |separator| Self { separator, line: 1, line_end: None };
+        let with = |separator| {
+            let has_tabs = separator == b'\t' || separator == NO_SEPARATOR && usual == b'\t';
+            let quoting = has_tabs.then_some(Quoting::Unknown);
+            Self { separator, line: 1, line_end: None, quoting, width: 0, has_header: false, is_unsure: false }
+        };
         let first_line = head.split(['\r', '\n']).next().unwrap_or_default();
         if let Some(separator) = declared_separator(first_line) {
             return (with(separator), first_line.len());
@@ -151,7 +174,20 @@ impl Cutter {
             }
         }
         // Under a lone header, a comma in "Example, Ada" separates nothing.
-        (with(if best.1.is_lone_header() { NO_SEPARATOR } else { best.0 }), 0)
+        let cutter = with(if best.1.is_lone_header() { NO_SEPARATOR } else { best.0 });
+        (Self { width: best.1.width, has_header: best.1.has_header, ..cutter }, 0)
+    }
+
+    /// Finds out which kind of TSV the start of a text is, so that the rows before the evidence are read alike.
+    fn look_ahead(&mut self, mut text: &str, is_last: bool, row: &mut Row) {
+        let mut scout = *self;
+        while scout.quoting == Some(Quoting::Unknown)
+            && memchr(b'"', text.as_bytes()).is_some()
+            && let Ok(Some(length)) = scout.cut(text, is_last, row)
+        {
+            text = &text[length..];
+        }
+        self.quoting = scout.quoting;
     }
 
     fn sample(mut self, mut text: &str, is_last: bool) -> Sample {
@@ -170,10 +206,42 @@ impl Cutter {
         if text.is_empty() {
             return Ok(None);
         }
+        let Some(mut quoting) = self.quoting else { return self.cut_as(true, text, is_last, row) };
+        let (before, mut verdict) = (*self, Verdict::Quoted);
+        let mut outcome = self.cut_as(true, text, is_last, row);
+        let attempt = match &outcome {
+            Ok(Some(length)) => Some(text[..*length].trim_end_matches(['\r', '\n']))
+                .filter(|own| {
+                    memchr(b'"', own.as_bytes()).is_some()
+                        && own.split('\t').any(|cell| cell.trim_start().starts_with('"'))
+                })
+                .map(|own| Attempt::Row(own, row.width())),
+            // A quote that is never closed must not hold the rest of a large file in memory.
+            Ok(None) => (text.len() >= CHUNK_BYTES).then_some(Attempt::Open(text)),
+            Err(error) => (error.kind() == ErrorKind::Syntax).then_some(Attempt::Unbalanced(text)),
+        };
+        if let Some(attempt) = attempt {
+            // The first row has no width to fit.
+            verdict = quoting.judge(attempt, if before.line_end.is_some() { before.width } else { 0 });
+        }
+        if verdict != Verdict::Quoted {
+            *self = before;
+            outcome = self.cut_as(false, text, is_last, row);
+        }
+        if matches!(outcome, Ok(Some(_))) {
+            (self.quoting, self.is_unsure) = (Some(quoting), verdict == Verdict::ProbablyUnquoted);
+            self.width = if self.has_header { self.width } else { self.width.max(row.width()) };
+        }
+        outcome
+    }
+
+    fn cut_as(&mut self, has_quoting: bool, text: &str, is_last: bool, row: &mut Row) -> Result<Option<usize>> {
         row.restart(self.line);
         let (mut at, mut line) = (0, self.line);
         let line_end = loop {
-            let Cell::Whole(cell, length) = self.cell(&text[at..], is_last, &mut line)? else { return Ok(None) };
+            let Cell::Whole(cell, length) = self.cell(&text[at..], has_quoting, is_last, &mut line)? else {
+                return Ok(None);
+            };
             row.push(without_guard(&cell))?;
             at += length;
             match &text.as_bytes()[at..] {
@@ -190,11 +258,11 @@ impl Cutter {
         Ok(Some(at + line_end.len()))
     }
 
-    fn cell<'a>(&self, text: &'a str, is_last: bool, line: &mut u64) -> Result<Cell<'a>> {
+    fn cell<'a>(&self, text: &'a str, has_quoting: bool, is_last: bool, line: &mut u64) -> Result<Cell<'a>> {
         let bytes = text.as_bytes();
         let bare = || &text[..memchr3(self.separator, b'\n', b'\r', bytes).unwrap_or(bytes.len())];
         let open = self.after_spaces(text, 0);
-        if bytes.get(open) != Some(&b'"') {
+        if bytes.get(open) != Some(&b'"') || !has_quoting {
             let bare = bare();
             return Ok(Cell::Whole(bare.into(), bare.len()));
         }

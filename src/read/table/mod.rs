@@ -2,9 +2,12 @@
 
 mod cell;
 mod delimited;
+mod doubtful;
 mod ods;
 mod records;
 mod row;
+mod split;
+mod tabs;
 mod workbook;
 mod xlsx;
 
@@ -12,6 +15,7 @@ pub(crate) use delimited::line_breaks;
 use records::Records;
 pub(crate) use records::{heading_of, is_same_name, mapped, push_under};
 pub(crate) use row::{IsHeader, Row};
+pub(crate) use split::{Splitter, names_column, report_no_column};
 
 use super::{Context, Document, Sink};
 use crate::format::Format;
@@ -35,9 +39,9 @@ pub(crate) fn read_ods(document: Document<'_>, context: &Context<'_>, sink: &mut
 }
 
 fn read(document: Document<'_>, format: Format, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
-    let mut records = Records::new(context, sink)?;
+    let mut records = Records::new(context, sink);
     read_rows(document, format, context, &|cell| records::is_header(cell, context), &mut |row| records.row(row))?;
-    records.settle()
+    records.finish()
 }
 
 /// Gives each row of a table that is not blank, from the top: captions and the header too.
@@ -54,8 +58,8 @@ pub(crate) fn read_rows(
     match format {
         Format::Xlsx => workbook::read(document, xlsx::open, context, is_header, each),
         Format::Ods => workbook::read(document, ods::open, context, is_header, each),
-        Format::Tsv => delimited::read(document.text(context)?, b'\t', is_header, each),
-        _ => delimited::read(document.text(context)?, b',', is_header, each),
+        Format::Tsv => delimited::read(document.text(context)?, b'\t', context, is_header, each),
+        _ => delimited::read(document.text(context)?, b',', context, is_header, each),
     }
 }
 

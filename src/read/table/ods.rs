@@ -5,6 +5,7 @@
 
 use std::io::BufReader;
 
+use jiff::civil::Date;
 use quick_xml::XmlVersion;
 use quick_xml::escape::resolve_predefined_entity;
 use quick_xml::events::{BytesStart, Event};
@@ -188,7 +189,12 @@ impl Scan {
                     Some(style) => self.styles.get(style),
                     None => self.column_styles.iter().find(|(end, _)| first < *end).map(|(_, shown)| shown),
                 };
-                cell::date(date, shown.copied().unwrap_or_default()).to_owned()
+                let text = cell::date(date, shown.copied().unwrap_or_default());
+                if let Some(day) = text.parse::<Date>().ok().filter(|_| !text.contains('T')) {
+                    let serial = day.duration_since(cell::EPOCH).as_hours() / 24;
+                    cell::check_year(context, self.row.number, first, serial as f64, text);
+                }
+                text.to_owned()
             }
             (None, Some(number)) if found.text.ends_with('%') => cell::formatted_number(number, "0%"),
             (None, Some(number)) => shown_number(&found.text, number),

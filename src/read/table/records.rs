@@ -4,9 +4,12 @@ use std::borrow::Cow;
 
 use oxrdf::Literal;
 
+use super::doubtful;
 use super::row::{Row, Sample};
+use super::split::{Splitter, names_column, report_no_column};
 use crate::model::{Description, Diagnostic, Error, Log, Result, Value, remedy};
 use crate::read::{Context, RecordBuilder, Sink, Written};
+use crate::syntax::dspace::Authority;
 use crate::syntax::table::{Heading, VALUE_SEPARATOR, column_letters, is_id, is_iri};
 
 /// Takes the rows of one table.
@@ -15,8 +18,10 @@ pub(super) struct Records<'a, 's> {
     sink: &'s mut dyn Sink,
     builder: RecordBuilder<'a>,
     state: State,
-    columns: Vec<Column>,
+    columns: Vec<Column<'a>>,
     is_fenced: bool,
+    /// Every row so far has an IRI in an `id` column, as in our own exports.
+    is_ours: bool,
 }
 
 enum State {
@@ -25,9 +30,9 @@ enum State {
     NoDublinCore,
 }
 
-struct Column {
+struct Column<'a> {
     /// `None` for a column that the user asked to leave out.
-    heading: Option<Heading>,
+    values: Option<(Heading, Splitter<'a>)>,
     role: Role,
 }
 
@@ -88,21 +93,37 @@ pub(crate) fn push_under(builder: &mut RecordBuilder<'_>, heading: &Heading, wri
     }
 }
 
+/// Adds one value of a cell. DSpace's key for it goes on a value node.
+#[inline]
+fn push_cell(builder: &mut RecordBuilder<'_>, heading: &Heading, text: &str, line: Option<u64>) -> Result<()> {
+    let is_plain = !heading.is_unsplit && heading.datatype.is_none();
+    let Some((text, authority)) = Authority::split(text).filter(|_| is_plain) else {
+        return push_under(builder, heading, Written { text, line, ..Written::default() });
+    };
+    let written = Written { text, language: heading.language.as_deref(), scheme: heading.scheme.as_deref(), line };
+    builder.value(written)?.map_or(Ok(()), |value| builder.push_value(&heading.property, authority.attach(value), line))
+}
+
 impl<'a, 's> Records<'a, 's> {
-    pub(super) fn new(context: &Context<'a>, sink: &'s mut dyn Sink) -> Result<Self> {
-        if context.options.split.as_deref() == Some("") {
-            return Err(Error::usage("the separator of values is empty")
-                .with_help(remedy!("pass one, as in ", option("split", "';'"))));
-        }
-        let state = State::Sampling(Sample::default());
-        Ok(Self {
+    pub(super) fn new(context: &Context<'a>, sink: &'s mut dyn Sink) -> Self {
+        Self {
             context: *context,
             sink,
             builder: RecordBuilder::new(context),
-            state,
+            state: State::Sampling(Sample::default()),
             columns: Vec::new(),
             is_fenced: false,
-        })
+            is_ours: true,
+        }
+    }
+
+    /// The last call for any table.
+    pub(super) fn finish(mut self) -> Result<()> {
+        self.settle()?;
+        for (_, splitter) in self.columns.iter().filter_map(|column| column.values.as_ref()) {
+            splitter.report_other_separator(self.is_ours);
+        }
+        Ok(())
     }
 
     pub(super) fn row(&mut self, row: &Row) -> Result<()> {
@@ -127,8 +148,8 @@ impl<'a, 's> Records<'a, 's> {
         }
     }
 
-    /// Finds the header among the rows held so far, and reads those under it. The last call for any table.
-    pub(super) fn settle(&mut self) -> Result<()> {
+    /// Finds the header among the rows held so far, and reads those under it.
+    fn settle(&mut self) -> Result<()> {
         let State::Sampling(sample) = &mut self.state else { return Ok(()) };
         let sample = std::mem::take(sample);
         let context = self.context;
@@ -159,7 +180,7 @@ impl<'a, 's> Records<'a, 's> {
         self.columns =
             header.cells().enumerate().map(|(index, cell)| self.column(index, cell)).collect::<Result<_>>()?;
         let giving = self.columns.iter().filter(|column| matches!(column.role, Role::Values | Role::ChosenId));
-        let mut headings: Vec<_> = giving.filter_map(|column| column.heading.clone()).collect();
+        let mut headings: Vec<_> = giving.filter_map(|column| Some(column.values.as_ref()?.0.clone())).collect();
         for Heading { language, .. } in &mut headings {
             // As the values will have it. A tag that needs repair is reported with the first of them.
             let quiet = Context { log: &Log::new(), ..context };
@@ -176,6 +197,16 @@ impl<'a, 's> Records<'a, 's> {
                 Diagnostic::warning("the row under the header looks like a second header, but is read as a record")
                     .with_help("delete one of the two rows")
             });
+        } else if let Some(row) = below.first().filter(|row| doubtful::is_units(row)) {
+            self.report_doubtful("units-row", "a row of units or instructions", row);
+        }
+        for (name, _) in &context.options.column_splits {
+            let is_named = |(cell, column): (&str, &Column<'_>)| {
+                column.values.as_ref().is_some_and(|(heading, _)| names_column(name, cell, heading, &context))
+            };
+            if !header.cells().zip(&self.columns).any(is_named) {
+                report_no_column(name, &context);
+            }
         }
         if is_on_its_side(header, below, &context) {
             context.report("table-transposed", "", Some(header.number), || {
@@ -186,46 +217,49 @@ impl<'a, 's> Records<'a, 's> {
         below.iter().try_for_each(|row| self.row(row))
     }
 
-    fn column(&self, index: usize, header: &str) -> Result<Column> {
+    fn column(&self, index: usize, header: &str) -> Result<Column<'a>> {
+        let with_splitter = |heading: Heading| {
+            let splitter = Splitter::new(header, &heading, Some(VALUE_SEPARATOR), &self.context);
+            (heading, splitter)
+        };
         if header.is_empty() {
             let mut heading = Heading::parse(&format!("column {}", column_letters(index)), self.context.vocabulary);
             heading.property.warning = None;
-            return Ok(Column { heading: Some(heading), role: Role::NoHeader });
+            return Ok(Column { values: Some(with_splitter(heading)), role: Role::NoHeader });
         }
         let role = match &self.context.options.id_from {
             Some(chosen) if is_same_name(chosen, header) => Role::ChosenId,
             _ if is_id(mapped(header, &self.context).unwrap_or(header)) => Role::Id,
             _ => Role::Values,
         };
-        Ok(Column { heading: heading_of(header, &self.context)?, role })
+        Ok(Column { values: heading_of(header, &self.context)?.map(with_splitter), role })
     }
 
     fn record(&mut self, row: &Row) -> Result<()> {
         let line = Some(row.number);
         let separator = self.context.options.split.as_deref().unwrap_or(VALUE_SEPARATOR);
-        let first_byte = separator.bytes().next().unwrap_or_default();
         let (mut name, mut chosen) = (None, None);
         for (index, cell) in row.cells().enumerate().filter(|(_, cell)| !cell.is_empty()) {
             while self.columns.len() <= index {
                 self.columns.push(self.column(self.columns.len(), "")?);
             }
-            let Column { heading, role } = &self.columns[index];
+            let Column { values, role } = &mut self.columns[index];
             match role {
                 Role::Id if name.is_none() && is_iri(cell) => {
                     name = Some(cell);
                     continue;
                 }
                 Role::ChosenId => chosen = chosen.or(cell.split(separator).next()),
-                Role::NoHeader => self.report_no_header(index, line),
+                Role::NoHeader => report_no_header(index, line, &self.context),
                 Role::Id | Role::Values => {}
             }
-            let Some(heading) = heading else { continue };
-            let mut push = |text| push_under(&mut self.builder, heading, Written { text, line, ..Written::default() });
-            if heading.is_unsplit || memchr::memchr(first_byte, cell.as_bytes()).is_none() {
-                push(cell)?;
-            } else {
-                cell.split(separator).try_for_each(push)?;
-            }
+            let Some((heading, splitter)) = values else { continue };
+            splitter.observe(cell, line);
+            splitter.split(cell, line, |text| push_cell(&mut self.builder, heading, text, line))?;
+        }
+        self.is_ours &= name.is_some();
+        if doubtful::is_totals(row) {
+            self.report_doubtful("totals-row", "a row of totals", row);
         }
         if let Some(name) = chosen.or(name).filter(|_| self.builder.is_empty() && self.context.options.keeps_empty_rows)
         {
@@ -240,13 +274,20 @@ impl<'a, 's> Records<'a, 's> {
         self.builder.finish(chosen.or(name), line, self.sink)
     }
 
-    fn report_no_header(&self, index: usize, line: Option<u64>) {
-        let letters = column_letters(index);
-        self.context.report("cell-without-header", &letters, line, || {
-            Diagnostic::warning(format!("column {letters} has a value but no header; it is kept as a plain field"))
-                .with_help("add a header, or quote a cell that holds the separator: the row may have shifted")
+    fn report_doubtful(&self, code: &'static str, what: &str, row: &Row) {
+        self.context.report(code, "", Some(row.number), || {
+            Diagnostic::warning(format!("this looks like {what}, but is read as a record: {}", listed(row)))
+                .with_help("if it is no record, delete the row")
         });
     }
+}
+
+fn report_no_header(index: usize, line: Option<u64>, context: &Context<'_>) {
+    let letters = column_letters(index);
+    context.report("cell-without-header", &letters, line, || {
+        Diagnostic::warning(format!("column {letters} has a value but no header; it is kept as a plain field"))
+            .with_help("add a header, or quote a cell that holds the separator: the row may have shifted")
+    });
 }
 
 /// Whether the names run down the first column, as in a form that describes one resource.

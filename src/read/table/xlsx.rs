@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 
 use calamine::{DataRef, ExcelDateTime, Reader, Xlsx, XlsxError};
+use jiff::SignedDuration;
+use jiff::civil::Date;
 
 use super::cell::{self, Shown};
 use super::row::Row;
@@ -117,7 +119,13 @@ fn text<'a>(value: &'a DataRef<'_>, code: &str, context: &Context<'_>, row: u64,
             cell::formatted_number(*number, code).into()
         }
         DataRef::Bool(is_true) => if *is_true { "TRUE" } else { "FALSE" }.into(),
-        DataRef::DateTime(moment) => date(moment, Shown::by_code(code)).into(),
+        DataRef::DateTime(moment) => {
+            let text = date(moment, Shown::by_code(code));
+            if !moment.is_duration() {
+                cell::check_year(context, row, column, moment.as_f64(), &text);
+            }
+            text.into()
+        }
         DataRef::DateTimeIso(iso) => cell::date(iso, Shown::by_code(code)).into(),
         DataRef::Error(error) => {
             cell::report_error(context, row, column, &error.to_string());
@@ -131,6 +139,14 @@ fn date(moment: &ExcelDateTime, shown: Shown) -> String {
     let days = moment.as_f64();
     if moment.is_duration() || (0.0..1.0).contains(&days) && !shown.year {
         return cell::clock(days);
+    }
+    // Excel shows no date before its epoch, but LibreOffice and scripts count backwards from it.
+    if days < 0.0 && (shown.year || shown.day) {
+        let epoch = if moment.to_ymd_hms_milli().0 == 1904 { Date::constant(1904, 1, 1) } else { cell::EPOCH };
+        let since = SignedDuration::from_secs((days * 86_400.0).round() as i64);
+        if let Some(time) = epoch.at(0, 0, 0, 0).checked_add(since).ok().filter(|time| time.year() > 0) {
+            return cell::date(&time.to_string(), shown).to_owned();
+        }
     }
     if !(0.0..END_OF_DATES).contains(&days) {
         return cell::number(days);

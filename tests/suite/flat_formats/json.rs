@@ -80,3 +80,15 @@ fn a_list_of_keys_and_values_is_one_record() {
         assert_eq!(read("a.json", json.to_string(), &["--strict"]).exits(0).stdout, wanted, "{json}");
     }
 }
+
+#[test]
+fn the_keys_of_an_envelope_are_not_dublin_core() {
+    let item =
+        json!({"type": "item", "created": "2024", "metadata": {"dc.title": [{"value": "Salt"}], "dc.type": "Map"}});
+    let wanted = [r#"ds:field.type "item""#, r#"ds:field.created "2024""#, r#"dc:title "Salt""#, r#"dc:type "Map""#];
+    for json in [item.clone(), json!({"type": "page", "_embedded": {"items": [item]}})] {
+        assert_eq!(statements(&read("a.json", json.to_string(), &[]).says("outside the record's metadata")), wanted);
+    }
+    let plain = json!({"title": "Salt", "type": "Map", "metadata": {"creator": "Ada"}}).to_string();
+    assert_eq!(statements(&read("a.json", plain, &["--strict"]))[1], r#"dc:type "Map""#);
+}

@@ -5,9 +5,11 @@ mod embedded;
 mod json;
 mod kev;
 mod pages;
+mod separators;
 mod spreadsheets;
 mod table_output;
 mod tables;
+mod tsv;
 
 use crate::command::{Ran, Scratch};
 

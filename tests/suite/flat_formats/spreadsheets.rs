@@ -59,6 +59,10 @@ fn excel_numbers_and_dates_are_read_as_they_were_typed() {
         (42.0, r#""MS; "0000"#, "MS; 0042"),
         (12.25, r#"0.0\ "cm""#, "12.25 cm"),
         (12000.0, r#"0,"K""#, "12000"),
+        (7.0, "000_)", "007"),
+        (7.0, "[Blue]000;[Red]-000", "007"),
+        (7.0, r#"_(* #000_);_(* \(000\)"#, "007"),
+        (7.5, r"0.00\ [$€-407]", "7.50 €"),
         (-3.0, r#"0" m";"below "0"#, "-3"),
     ];
     for (row, (number, code, _)) in (2..).zip(numbers) {
@@ -72,13 +76,13 @@ fn excel_numbers_and_dates_are_read_as_they_were_typed() {
         ("2001-02-03T10:30:00", "yyyy-mm-dd hh:mm", "2001-02-03T10:30:00"),
         ("01:02:03", "hh:mm:ss", "01:02:03"),
     ];
-    for (row, (date, code, _)) in (20..).zip(dates) {
+    for (row, (date, code, _)) in (30..).zip(dates) {
         let date = ExcelDateTime::parse_from_str(date).unwrap();
         sheet.write_datetime_with_format(row, 0, date, &Format::new().set_num_format(code)).unwrap();
     }
-    sheet.write_formula(30, 0, Formula::new("=1/0").set_result("#DIV/0!")).unwrap();
+    sheet.write_formula(40, 0, Formula::new("=1/0").set_result("#DIV/0!")).unwrap();
     let wanted = [&["007"][..], &numbers.map(|case| case.2), &dates.map(|case| case.2)].concat();
-    let ran = read("a.xlsx", workbook.save_to_buffer().unwrap(), &[]).says("cell A31");
+    let ran = read("a.xlsx", workbook.save_to_buffer().unwrap(), &[]).says("cell A41");
     assert_eq!(statements(&ran), identifiers(&wanted));
 }
 
@@ -178,4 +182,22 @@ fn a_part_that_unpacks_past_the_limits_is_refused() {
 fn a_workbook_that_is_cut_short_is_refused() {
     let book = workbook(&[("Books", &[&["Title"], &["Tides"]])]);
     read("a.xlsx", &book[..book.len() / 2], &["--from", "xlsx"]).exits(2).says("a.xlsx");
+}
+
+#[test]
+fn dates_before_1900_are_dates_and_a_year_in_a_date_cell_is_pointed_out() {
+    let mut workbook = Workbook::new();
+    let (sheet, format) = (workbook.add_worksheet(), Format::new().set_num_format("yyyy-mm-dd"));
+    sheet.write(0, 0, "Identifier").unwrap();
+    // Python: date(1859, 11, 24) - date(1899, 12, 30) is -14646 days.
+    for (row, serial) in (1..).zip([-14646.0, -14645.5, 1987.0]) {
+        sheet.write_number_with_format(row, 0, serial, &format).unwrap();
+    }
+    let ran = read("a.xlsx", workbook.save_to_buffer().unwrap(), &[]).says("cell A4 was read as 1905-06-09");
+    assert_eq!(
+        statements(&ran.says("the year 1987")),
+        identifiers(&["1859-11-24", "1859-11-24T12:00:00", "1905-06-09"])
+    );
+    let row = r#"<table:table-row><table:table-cell office:date-value="1905-06-09"/></table:table-row>"#;
+    read("a.ods", ods(row), &[]).exits(0).says("the year 1987");
 }

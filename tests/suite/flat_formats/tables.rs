@@ -131,7 +131,7 @@ fn flags_map_columns_and_split_cells() {
     assert_eq!(table(text, &flags), [r#"dc:title "Marées"@fr"#, r#"dc:creator "Ada""#, r#"dc:creator "Bo""#]);
     read("a.csv", text, &["--column", "Autor=dc:creator"])
         .exits(2)
-        .says("\"Autor\", which is not a header")
+        .says("\"Autor\" is mapped to a property, but is not a header")
         .says("Auteur");
     read("a.csv", text, &["--column", "Auteur=writer of it"]).exits(2).says("not a known property");
 }
@@ -159,4 +159,15 @@ fn a_table_that_is_too_wide_is_refused() {
 fn a_table_on_its_side_is_reported() {
     read("a.csv", "Title,Tides\nCreator,Ada\nDate,1999\n", &[]).exits(0).says("a.csv:1: the first column looks like");
     read("a.csv", "Title,Date\nCreator,1999\nSubject,2000\n", &["--strict"]).exits(0);
+}
+
+#[test]
+fn a_row_of_totals_or_units_is_pointed_out() {
+    for row in ["Total,412", "TOTAL: 2 items,", "Grand total,\"1,204 pages\""] {
+        read("a.csv", format!("Title,Extent\nTides,12\n{row}\n"), &[]).says("a.csv:3: this looks like a row of totals");
+    }
+    for row in ["(text),(cm)", ",YYYY-MM-DD", "required,optional"] {
+        read("a.csv", format!("Title,Extent\n{row}\nTides,12\n"), &[]).says("a.csv:2: this looks like a row of units");
+    }
+    read("a.csv", "Title,Date\n[Untitled],[1920]\nTotal eclipse,1999\nSum,about 2009\n", &["--strict"]).exits(0);
 }

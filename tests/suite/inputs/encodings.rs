@@ -123,3 +123,66 @@ fn a_file_that_ends_inside_a_character_is_an_error() {
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
     read("a.nt", &utf16[..utf16.len() - 1]).refused("a.nt:2: the text is not valid UTF-16LE");
 }
+
+/// The texts that do not come back from a table in one of the encodings.
+fn misread(texts: &[&str], encodings: &[&'static Encoding]) -> Vec<String> {
+    let cases = texts.iter().flat_map(|text| encodings.iter().map(move |encoding| (text, encoding)));
+    let wrong = cases.filter_map(|(text, encoding)| {
+        let output = read("a.tsv", encode(&format!("Title\tDate\n{text}\t1999\n"), encoding)).warned("is a guess");
+        (titles(&output) != [*text]).then(|| format!("{text} in {}: {:?}", encoding.name(), titles(&output)))
+    });
+    wrong.collect()
+}
+
+#[test]
+fn a_few_western_letters_or_signs_are_read_as_western() {
+    let both = [
+        "© 1999 Harbour Trust, sold for £5",
+        "Café",
+        "Müller, Jürgen",
+        "Köln und Düsseldorf",
+        "García Márquez",
+        "Muñoz",
+        "São Paulo",
+        "Søren Ærø",
+        "Città di Forlì",
+        "“The keeper’s log” – a draft",
+        "Études françaises",
+        "Straße",
+        "Åland och Malmö",
+        "45° north",
+        "Canción de España",
+        FRENCH,
+    ];
+    assert_eq!(misread(&both, &[WINDOWS_1252, encoding_rs::MACINTOSH]), [""; 0]);
+    let windows =
+        ["©", "8½ x 3¼ in.", "€20", "12 m²", "tides—and dunes", "1914–1918", "Þórður í Reykjavík", "Miloš", "don’t"];
+    assert_eq!(misread(&windows, &[WINDOWS_1252]), [""; 0]);
+}
+
+#[test]
+fn text_that_speaks_for_another_code_page_gets_it() {
+    use encoding_rs::{
+        BIG5, EUC_KR, GBK, WINDOWS_874, WINDOWS_1250, WINDOWS_1253, WINDOWS_1254, WINDOWS_1255, WINDOWS_1256,
+    };
+    let cases = [
+        (POLISH, WINDOWS_1250),
+        ("Antonín Dvořák: Příběhy českých měst", WINDOWS_1250),
+        ("İstanbul Boğazı kıyısında balıkçılar", WINDOWS_1254),
+        ("Война и мир", WINDOWS_1251),
+        (RUSSIAN, KOI8_R),
+        ("Η ιστορία του λιμανιού της Αθήνας", WINDOWS_1253),
+        ("תולדות הנמל של העיר חיפה", WINDOWS_1255),
+        ("تاريخ الميناء في المدينة القديمة", WINDOWS_1256),
+        ("ประวัติของท่าเรือในเมืองเก่า", WINDOWS_874),
+        ("上海港口的历史与潮汐表，第一卷", GBK),
+        ("基隆港的歷史與潮汐表", BIG5),
+        ("부산항의 역사와 조석표", EUC_KR),
+    ];
+    assert_eq!(cases.iter().flat_map(|(text, encoding)| misread(&[text], &[encoding])).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn the_warning_shows_what_the_guess_gave() {
+    read("a.csv", encode("Title,Rights\nCafé,© Trust\n", WINDOWS_1252)).warned("a guess: it has \"Café\", \"©\"");
+}

@@ -26,8 +26,8 @@ fn a_folder_with_no_metadata_says_so() {
 #[test]
 fn a_file_that_may_hold_records_but_cannot_be_opened_is_a_warning() {
     let scratch = Scratch::new();
-    scratch.file("in/a.nt", titled("a")).file("in/dump.nt.xz", b"\xFD7zXZ\0");
-    scratch.run(&["convert", "in", "--strict"]).exits(1).says("in/dump.nt.xz: passed over an xz file");
+    scratch.file("in/a.nt", titled("a")).file("in/dump.7z", b"7z\xBC\xAF\x27\x1C");
+    scratch.run(&["convert", "in", "--strict"]).exits(1).says("in/dump.7z: passed over a 7-Zip archive");
 }
 
 #[test]

@@ -1,10 +1,13 @@
 //! The way in for all input: files, archives, encodings, the recognition of formats, and the rules for records.
 
 mod archives;
+mod compression;
 mod detection;
 mod encodings;
 mod folders;
+mod options;
 mod records;
+mod streams;
 
 use dcstore::{ConvertOptions, Diagnostic, Error, Format, Input, Level, Log, ReadOptions, convert};
 

@@ -161,3 +161,19 @@ fn real_records_make_valid_oai_dc() {
     }
     assert!(checked >= 60, "only {checked} files were read");
 }
+
+#[test]
+fn with_keep_going_rdfxml_replaces_or_leaves_out_what_it_cannot_hold() {
+    let scratch = crate::command::Scratch::new();
+    let triples =
+        "<urn:a> <http://purl.org/dc/elements/1.1/title> \"one\\u000Btwo\" .\n<urn:a> <http://example.org/1> \"x\" .\n";
+    scratch.file("a.nt", triples).ok(&["load", "a.nt"]);
+    scratch.run(&["export", "--to", "rdfxml"]).exits(2).says("U+000B").says("--keep-going");
+    scratch
+        .run(&["export", "-o", "a.rdf", "--keep-going"])
+        .exits(0)
+        .says("replaced by a space")
+        .says("it was left out");
+    let back = scratch.ok(&["convert", "a.rdf", "--to", "ntriples", "--strict"]);
+    assert_eq!(back, "<urn:a> <http://purl.org/dc/elements/1.1/title> \"one two\" .\n");
+}
