@@ -10,6 +10,7 @@ use crate::reason::{Facts, Reasoner};
 use crate::store::Reader;
 use crate::store::id::{self, Id, NONE};
 use crate::view::StoredNodes;
+use crate::vocab::Prefers;
 
 /// Statements of one resource that a page looks at.
 pub(crate) const STATEMENTS: usize = 2000;
@@ -29,6 +30,8 @@ pub(crate) struct Described {
     /// Whether there are more than [`STATEMENTS`].
     pub is_cut: bool,
     simple: Vec<(String, Literal)>,
+    /// For a resource with no title, such as a person or a concept.
+    label: Option<Literal>,
 }
 
 /// The IRI of a resource, or the label that queries give its blank node.
@@ -59,7 +62,9 @@ impl<'d> Describer<'d> {
             }
         }
         let simple = self.simplify(&statements);
-        Described { name: resource_name(self.reader, resource), statements, sources, is_cut, simple }
+        let label = self.reasoner.plain_values(&self.nodes, resource, Prefers::Label).next();
+        let label = label.map(|label| label.into_literal(&self.nodes));
+        Described { name: resource_name(self.reader, resource), statements, sources, is_cut, simple, label }
     }
 
     /// Elements, by their IRIs, with their plain strings.
@@ -101,7 +106,7 @@ impl Described {
     }
 
     pub(crate) fn title(&self) -> &str {
-        self.values("title").next().unwrap_or(&self.name)
+        self.values("title").next().or(self.label.as_ref().map(Literal::value)).unwrap_or(&self.name)
     }
 
     /// The creators, or else the contributors.
