@@ -1,19 +1,16 @@
 //! `dcstore search`
 
-use std::io::IsTerminal;
-
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term, Variable};
 
-use super::answers::Printer;
 use super::flags::{self, WriteFlags};
+use super::query::{Results, write_results};
 use super::session::{counted, printable};
 use super::{Session, output};
-use crate::api::convert::write_table;
 use crate::api::{ExportOptions, SearchHit, SearchOptions};
 use crate::model::{Result, grouped};
 use crate::reason::{View, ViewOptions};
-use crate::sparql::{Answers, ResultsFormat};
+use crate::sparql::Answers;
 
 const COLUMNS: [&str; 6] = ["record", "score", "title", "creator", "date", "source"];
 
@@ -38,8 +35,7 @@ pub(super) struct Args {
     limit: usize,
     /// The format of the list of hits [default: table on a terminal, else tsv]
     #[arg(long, value_name = "FORMAT", ignore_case = true, conflicts_with_all = ["to", "view"])]
-    #[arg(value_parser = ["table", "csv", "tsv", "json", "xml"])]
-    results: Option<String>,
+    results: Option<Results>,
     /// With --to or -o, the view to write the records in [default: stated]
     #[arg(long, value_parser = flags::views())]
     view: Option<View>,
@@ -63,17 +59,8 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         })?;
         found.unwrap_or_default()
     } else {
-        let usual = if std::io::stdout().is_terminal() { "table" } else { "tsv" };
-        let format = ResultsFormat::from_extension(results.as_deref().unwrap_or(usual));
         let found = session.with_counter("indexing", |progress| store.search(&words, &options(progress), log))?;
-        output::with_stream(path, |out| match format {
-            Some(format) => write_table(out, format, |answers| list(&found.hits, answers)),
-            None => {
-                let mut printer = Printer::Ready(out);
-                list(&found.hits, &mut printer)?;
-                printer.finish()
-            }
-        })?;
+        write_results(results, path, |answers| list(&found.hits, answers))?;
         found
     };
     match (found.total, found.suggestion) {

@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::concepts::labels_of;
 use super::documents::concept_tag;
-use super::index::Part;
+use super::part::Part;
 use super::{Facet, Indexing};
 use crate::model::Result;
 use crate::reason::Role;

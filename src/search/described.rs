@@ -62,8 +62,10 @@ impl<'d> Describer<'d> {
             }
         }
         let simple = self.simplify(&statements);
-        let label = self.reasoner.plain_values(&self.nodes, resource, Prefers::Label).next();
-        let label = label.map(|label| label.into_literal(&self.nodes));
+        let labels = self.reasoner.plain_values(&self.nodes, resource, Prefers::Label);
+        // The pages are in English.
+        let is_foreign = |label: &Literal| label.language().is_some_and(|tag| tag.split('-').next() != Some("en"));
+        let label = labels.map(|label| label.into_literal(&self.nodes)).min_by_key(is_foreign);
         Described { name: resource_name(self.reader, resource), statements, sources, is_cut, simple, label }
     }
 
@@ -119,9 +121,5 @@ impl Described {
     pub(crate) fn date(&self) -> Option<&str> {
         let rank = |date: &&str| (crate::scheme::year_of(&Literal::from(*date)).unwrap_or(i64::MAX), date.len());
         self.values("date").min_by_key(rank)
-    }
-
-    pub(crate) fn is_record(&self) -> bool {
-        self.statements.iter().any(|(facts, _)| facts.makes_record())
     }
 }

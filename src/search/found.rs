@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 
 use tantivy::columnar::BytesColumn;
 
-use super::index::Part;
 use super::matching::{Matches, join};
+use super::part::Part;
 use super::segment::unreadable;
 use super::{Facet, Index, schema};
 use crate::model::Result;

@@ -10,7 +10,7 @@ use tantivy::postings::{Postings, TermInfo};
 use tantivy::schema::IndexRecordOption;
 use tantivy::{DocSet, InvertedIndexReader, TERMINATED};
 
-use super::index::Part;
+use super::part::Part;
 use super::schema::{self, days, text_field};
 use super::segment::unreadable;
 use super::syntax::Clause;

@@ -4,6 +4,7 @@
 //! `documents`, kept in a `folder` beside the store. `matching` scores records, and `found` orders and counts them.
 //! `docs/internals/search-index.md` has the reasons.
 
+mod build;
 mod changes;
 mod concepts;
 mod described;
@@ -13,6 +14,7 @@ mod folder;
 mod found;
 mod index;
 mod matching;
+mod part;
 mod schema;
 mod segment;
 mod suggest;

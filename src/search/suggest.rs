@@ -21,29 +21,52 @@ impl Index {
         reasoner: &Reasoner,
         check: &dyn Fn() -> Result<()>,
     ) -> Result<Option<String>> {
-        let count = |clause: &Clause| self.matches(clause, check).map(|all| all.iter().map(Vec::len).sum::<usize>());
+        // A slip may happen to be the start of a rare word, so the second try asks for whole ones.
+        let tries: [fn(Option<usize>, String) -> Clause; 2] =
+            [Clause::Word, |field, word| Clause::Phrase(field, vec![word])];
+        for known in tries {
+            if let Some(text) = self.corrected(query, known, check)?
+                && self.count(&Query::parse(&text, reasoner)?.clause, check)? > 0
+            {
+                return Ok(Some(text));
+            }
+        }
+        Ok(None)
+    }
+
+    fn count(&self, clause: &Clause, check: &dyn Fn() -> Result<()>) -> Result<usize> {
+        Ok(self.matches(clause, check)?.iter().map(Vec::len).sum())
+    }
+
+    /// The text of a query with another spelling for each word for which `known` finds nothing.
+    fn corrected(
+        &self,
+        query: &Query,
+        known: fn(Option<usize>, String) -> Clause,
+        check: &dyn Fn() -> Result<()>,
+    ) -> Result<Option<String>> {
         let mut corrections = BTreeMap::new();
         for (field, word) in query.clause.wanted() {
             let is_spelled = word.chars().count() > 2 && word.chars().all(char::is_alphabetic);
-            if !is_spelled || count(&Clause::Word(field, word.to_owned()))? > 0 {
+            if !is_spelled || corrections.len() == CORRECTED || self.count(&known(field, word.to_owned()), check)? > 0 {
                 continue;
             }
             let mut counted = Vec::new();
             for (distance, other) in self.near(field, word, check)? {
-                let records = count(&Clause::Phrase(field, vec![other.clone()]))?;
+                let records = self.count(&Clause::Phrase(field, vec![other.clone()]), check)?;
                 counted.extend((records > 0).then_some((distance, Reverse(records), other)));
             }
             match counted.into_iter().min() {
-                Some((.., other)) if corrections.len() < CORRECTED => corrections.insert(word.to_owned(), other),
-                _ => return Ok(None),
+                Some((.., other)) => corrections.insert(word.to_owned(), other),
+                None if self.count(&Clause::Word(field, word.to_owned()), check)? == 0 => return Ok(None),
+                None => None,
             };
         }
         let correct = |piece| match &words_of(piece)[..] {
             [word] => corrections.get(word).map_or(piece, String::as_str),
             _ => piece,
         };
-        let text: String = pieces(&query.text).map(correct).collect();
-        Ok((!corrections.is_empty() && count(&Query::parse(&text, reasoner)?.clause)? > 0).then_some(text))
+        Ok((!corrections.is_empty()).then(|| pieces(&query.text).map(correct).collect()))
     }
 
     /// The likeliest words that are one slip away from `word`, or two if it is long. Few people mistype the first

@@ -30,6 +30,7 @@ use work::Workers;
 
 use crate::api::Store;
 use crate::backend::Source;
+use crate::duplicates::Duplicate;
 use crate::model::{Error, Result};
 use crate::oai::provider::Provider;
 use crate::profile::Profile;
@@ -73,6 +74,7 @@ struct Site {
     sources: Latest<Vec<Source>>,
     /// Markup, by profile and source.
     reports: LatestByKey<String>,
+    duplicates: LatestByKey<Vec<Vec<Duplicate>>>,
 }
 
 /// Serves until SIGINT or SIGTERM. `on_ready` is called when requests and signals are both heard.
@@ -92,6 +94,7 @@ pub(crate) fn serve(
         workers,
         sources: Latest::default(),
         reports: LatestByKey::default(),
+        duplicates: LatestByKey::default(),
     });
     // One thread moves the bytes; the work is done on others.
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(cannot_start)?;
@@ -117,6 +120,7 @@ fn routes(site: Arc<Site>) -> Router {
         .route("/query", get(pages::query::page).post(pages::query::page))
         .route("/vocabulary", get(pages::vocabulary::page))
         .route("/quality", get(pages::quality::page))
+        .route("/duplicates", get(pages::duplicates::page))
         .route("/sources", get(pages::sources::page))
         .route("/editor.js", get(pages::editor::script))
         .route("/query-terms.json", get(pages::editor::terms))

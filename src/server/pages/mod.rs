@@ -1,6 +1,7 @@
 //! The pages for people. They are rendered here, from `templates/server`, and work without a script.
 
 mod download;
+pub(super) mod duplicates;
 pub(super) mod editor;
 mod hit;
 mod parts;
@@ -71,12 +72,13 @@ impl Paging {
 }
 
 impl Frame {
-    const MENU: [(&str, &str); 5] = [
+    const MENU: [(&str, &str); 6] = [
         ("Search", ""),
         ("Query", "query"),
         ("Sources", "sources"),
         ("Vocabulary", "vocabulary"),
         ("Quality", "quality"),
+        ("Duplicates", "duplicates"),
     ];
 
     fn new(site: &Site, section: &'static str) -> Self {

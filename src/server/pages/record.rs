@@ -23,6 +23,7 @@ use crate::server::request::{Parameters, address};
 use crate::server::work::Job;
 use crate::store::Reader;
 use crate::store::id::{self, Id};
+use crate::view::Records;
 use crate::write::WriteOptions;
 
 /// Levels of blank nodes that are shown in place. Deeper ones are links.
@@ -38,6 +39,7 @@ struct Page {
     date: Option<String>,
     sources: Vec<(String, String)>,
     rows: Vec<Row>,
+    is_record: bool,
     is_cut: bool,
     related: Vec<Related>,
     downloads: Vec<(&'static str, String)>,
@@ -62,7 +64,7 @@ struct Row {
 
 impl Page {
     fn has_dumb_down(&self) -> bool {
-        self.rows.iter().any(|row| row.is_lost || !row.simple.is_empty())
+        self.is_record && self.rows.iter().any(|row| row.is_lost || !row.simple.is_empty())
     }
 }
 
@@ -91,18 +93,18 @@ fn describe(job: &Job, parameters: &Parameters) -> Reply {
     render(&job.read(|reader| {
         let (resource, reasoner, reader) = (find(reader, name)?, job.reasoner(reader)?, reader.again());
         let describer = Describer::new(&reader, &reasoner);
-        let record = describer.describe(resource);
+        let (record, is_record) = (describer.describe(resource), Records::new(&reader, &reasoner).is_record(resource));
         let fragment = |format, view: View| {
             let (mut markup, options) =
                 (Vec::new(), WriteOptions { format, fragment: true, ..WriteOptions::default() });
-            if record.is_record() && !record.is_cut {
+            if is_record && !record.is_cut {
                 export(job, &reader, vec![resource], (&options, &view.into()), &mut markup)?;
             }
             Ok::<_, Error>(String::from_utf8_lossy(&markup).into_owned())
         };
         let element = if record.values("creator").next().is_some() { "creator" } else { "contributor" };
         let agent = |name: &&str| Shown { link: search_address(element, name), ..Shown::text(&shortened(name, 120)) };
-        let formats = Format::all().filter(|format| format.is_writable() && (format.is_rdf() || record.is_record()));
+        let formats = Format::all().filter(|format| format.is_writable() && (format.is_rdf() || is_record));
         let download = |format: Format| (format.name(), address("record", [("id", name), ("to", format.name())]));
         Ok(Page {
             frame: Frame::new(&job.site, ""),
@@ -112,6 +114,7 @@ fn describe(job: &Job, parameters: &Parameters) -> Reply {
             date: record.date().map(|date| shortened(date, 60)),
             sources: record.sources.iter().take(20).map(|graph| source_link(&reader, *graph)).collect(),
             rows: rows(&describer, &record, job)?,
+            is_record,
             is_cut: record.is_cut,
             related: related(&describer, resource),
             downloads: formats.map(download).collect(),
@@ -139,7 +142,7 @@ fn rows(describer: &Describer<'_>, record: &Described, job: &Job) -> Result<Vec<
         let (mut parts, mut resource) = (Vec::new(), None);
         let mut value = describer.value(*stated, 0, &mut parts, &mut room);
         let results = describer.simplify(std::slice::from_ref(statement));
-        let mut simple = Vec::new();
+        let (mut simple, is_continued) = (Vec::new(), position > 0 && statements[position - 1].0.iri == facts.iri);
         for (element, literal) in &results {
             let search = search_address(element.trim_start_matches(ns::DC), literal.value());
             let result = Shown { link: search, is_outside: false, ..Shown::literal(literal.as_ref(), reasoner) };
@@ -157,13 +160,14 @@ fn rows(describer: &Describer<'_>, record: &Described, job: &Job) -> Result<Vec<
                 }
                 _ => Some(result),
             };
-            if facts.iri.as_str() != element || result.is_some() {
+            // That a property becomes an element is said once, beside its first value.
+            if facts.iri.as_str() != element && !is_continued || result.is_some() {
                 simple.push((ns::compact(element), result));
             }
         }
         rows.push(Row {
             property: Shown::iri(facts.iri.as_str(), reasoner),
-            is_continued: position > 0 && statements[position - 1].0.iri == facts.iri,
+            is_continued,
             is_lost: results.is_empty(),
             value,
             resource,
@@ -202,6 +206,9 @@ impl Describer<'_> {
             && id::is_literal(text)
         {
             return Some(Shown { scheme: Some(term(scheme).text), ..member });
+        }
+        if let Some(text) = find(rdf::VALUE.as_str()).filter(|text| statements.len() == 1 && id::is_literal(*text)) {
+            return Some(term(text));
         }
         for [property, value] in statements {
             let mut inner = Vec::new();

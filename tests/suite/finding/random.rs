@@ -54,7 +54,8 @@ fn answers(store: &Store) -> Vec<SearchResults> {
     SEARCHES.iter().map(|words| store.search(words, &options, &Log::new()).unwrap()).collect()
 }
 
-fn run(seed: u64, steps: usize) {
+/// Returns how many changes it took back.
+fn run(seed: u64, steps: usize) -> u32 {
     let (scratch, log, rng) = (Scratch::new(), Log::new(), &mut Rng::with_seed(seed));
     let store = Store::open_or_create(scratch.path("dcstore.db")).unwrap();
     let load = |source: u8, turtle: String, merge| {
@@ -74,7 +75,7 @@ fn run(seed: u64, steps: usize) {
     // Enough records that their segment is kept, with its outdated documents.
     load(9, (0..450).map(|n| format!(":f{n} dc:type 'filler' .")).collect(), false);
     (0..3).for_each(|source| load(source, statements(rng, 25), false));
-    let mut hits = 0;
+    let (mut hits, mut undone) = (0, 0);
     for step in 0..steps {
         let source = rng.u8(..3);
         match rng.u8(..9) {
@@ -85,7 +86,7 @@ fn run(seed: u64, steps: usize) {
                 store.update(&update, &QueryOptions::default(), &log).unwrap();
             }
             5 => drop(store.drop_source(&format!("s{source}"), &log)),
-            6 | 7 => drop(scratch.run(&["undo"])),
+            6 | 7 => undone += u32::from(scratch.run(&["undo"]).code == 0),
             _ => {
                 scratch.file("input.ttl", format!("{PREFIXES}{}", statements(rng, 20)));
                 kill(&["load", "input.ttl", "--source", &format!("s{source}")], rng);
@@ -106,10 +107,11 @@ fn run(seed: u64, steps: usize) {
         }
     }
     assert!(hits > 0, "seed {seed}");
+    undone
 }
 
 #[test]
 fn search_after_random_changes_undos_and_kills_equals_search_on_a_fresh_index() {
     let seeds = std::env::var("DCSTORE_TEST_SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
-    (1..=seeds).for_each(|seed| run(seed, 20));
+    assert!((1..=seeds).map(|seed| run(seed, 20)).sum::<u32>() > 0);
 }

@@ -121,6 +121,7 @@ fn the_command_lists_hits_or_writes_their_records() {
     assert_eq!(found(&scratch, &["railroads", "war"]), "rail");
     scratch.run(&["search", "railroads", "--limit", "1"]).exits(0).says("the best 1 of 2 records");
     scratch.run(&["search", "Civil sogns"]).exits(0).says("did you mean Civil songs?");
+    scratch.run(&["search", "\"civil ward\""]).exits(0).says("did you mean \"civil war\"?");
     scratch.run(&["search", "war", "--source", "atlases"]).exits(2).says("no source atlases");
     scratch.ok(&["search", "railroads", "-o", "hits.nt"]);
     let records = scratch.read("hits.nt");

@@ -20,7 +20,7 @@ TAB, CONTROL = "\ue004", "\ue009"
 BOOK = "record?id=http://www.gutenberg.org/ebooks/74"
 PAGES = {
     "home": "",
-    "search": "?q=civil+war+-railroad&type=text&type=image&any=type",
+    "search": "?q=civil+war+-railroad&type=text&type=still+image&any=type",
     "suggestion": "?q=tennesee+rivre",
     "record": BOOK,
     "parts": "record?id=http://data.europeana.eu/timespan/20",
@@ -28,6 +28,7 @@ PAGES = {
     "sources": "sources",
     "vocabulary": "vocabulary",
     "quality": "quality?source=tennessee&profile=house",
+    "duplicates": "duplicates?source=tennessee",
     "missing": "record?id=urn:x:none",
 }
 
@@ -83,9 +84,7 @@ def search(browser: Browser, root: str) -> None:
 
 def record(browser: Browser, root: str) -> None:
     browser.call("/url", {"url": root + BOOK})
-    assert browser.text(".statements").count("The Adventures of Tom Sawyer, Complete") == browser.text(
-        ".statements .value"
-    ).count("The Adventures of Tom Sawyer, Complete")
+    assert browser.text(".statements").count("The Adventures of Tom Sawyer") == 1
     assert browser.elements("article > :last-child .formats")
     for name in ["Twain, Mark", "Humorous stories"]:
         browser.call("/url", {"url": root + BOOK})

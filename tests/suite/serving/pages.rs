@@ -128,6 +128,21 @@ fn the_page_of_sources_has_their_counts_and_last_change() {
 }
 
 #[test]
+fn the_page_of_duplicates_links_each_record_of_a_group() {
+    let scratch = library();
+    let server = Server::start(&scratch, &[]);
+    server.get("/duplicates").is(200).has("0 groups");
+    let row = |id| format!("urn:x:{id},The tides of the northern sea,\"Hale, Ann\",1950,https://doi.org/10.1000/182\n");
+    let table = format!("id,dc.title,dc.creator,dc.date,dc.identifier\n{}{}", row("first"), row("again"));
+    scratch.file("twice.csv", table).ok(&["load", "twice.csv", "--source", "twice"]);
+    let page = server.get("/duplicates").has("1 group ").has("record?id=urn%3Ax%3Afirst").lacks("Harbour");
+    page.has("record?id=urn%3Ax%3Aagain").has("DOI");
+    server.get("/duplicates?across-sources=true").has("0 groups");
+    server.get("/duplicates?source=maps").has("0 groups");
+    server.get("/duplicates?source=atlases").is(404);
+}
+
+#[test]
 fn a_record_lists_its_parts_and_wholes_whichever_states_the_link() {
     let scratch = Scratch::new();
     let turtle = "@prefix dc: <http://purl.org/dc/elements/1.1/> . @prefix dcterms: <http://purl.org/dc/terms/> .
