@@ -99,7 +99,7 @@ pub(crate) struct Group {
     /// Whether the property is absent, so that there are no values to show.
     #[serde(skip)]
     pub is_absence: bool,
-    /// Whether the fault is to use the property at all, as it may be for each of a table's fifty columns.
+    /// Whether many properties are apt to have the fault at once, as each of a table's fifty columns may.
     #[serde(skip)]
     pub is_stray: bool,
 }
@@ -238,7 +238,12 @@ impl Group {
             is_absence: fault.check == Check::Missing,
             is_stray: matches!(
                 fault.check,
-                Check::NotListed | Check::TermUnknown | Check::RefinementUnknown | Check::TermObsolete
+                Check::NotListed
+                    | Check::TermUnknown
+                    | Check::RefinementUnknown
+                    | Check::TermObsolete
+                    | Check::Mendable(_)
+                    | Check::StatedTwice
             ),
         }
     }

@@ -43,7 +43,7 @@ impl<'a, 'p, G: Graph<'a>> Checker<'_, 'a, 'p, G> {
             faults.extend(garbled(text).map(|detail| of_text(Check::Garbled, Level::Warning, detail)));
             if is_record && item.plain_text().is_some() && !banned.contains(text) {
                 let is_found = |it: &Mendable| !it.row.finding.is_empty() && it.mended(text).is_some();
-                let found = item.term.mendable().iter().filter(|position| is_found(&MENDABLE[**position]));
+                let found = item.term.mendable().iter().find(|position| is_found(&MENDABLE[**position]));
                 faults.extend(found.map(|position| of_text(Check::Mendable(*position), Level::Note, String::new())));
             }
         }

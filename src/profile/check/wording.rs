@@ -148,7 +148,7 @@ impl Words<'_> {
             Check::TermObsolete => (format!("{name} is obsolete"), format!("Use {}", parent())),
             _ => (
                 format!("{name} has text that was garbled by a wrong encoding"),
-                "Export the records again as UTF-8, or retype the value".into(),
+                "Export the records again as UTF-8, or retype the value. A tidy rule can mend most".into(),
             ),
         }
     }

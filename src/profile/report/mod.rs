@@ -20,7 +20,7 @@ const PROPERTIES: usize = 40;
 /// A group as people are shown it.
 struct Entry<'r> {
     group: &'r Group,
-    /// The other stray properties under the same rule. Each on a line of its own, they would bury all that follows.
+    /// The other properties under the same rule. Each on a line of its own, they would bury all that follows.
     kin: Vec<&'r Group>,
 }
 
