@@ -5,6 +5,7 @@ pub(crate) mod convert;
 mod growth;
 mod history;
 mod library;
+mod rules;
 #[cfg(feature = "search")]
 mod search;
 mod source;

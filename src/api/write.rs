@@ -4,8 +4,9 @@ use oxrdf::NamedNode;
 
 use super::Store;
 use crate::backend::{Edit, Loaded, Mode, Producer, Target, Write, Written};
-use crate::model::{Changes, Log, MaxRemoved, Result, source_iri, source_name};
+use crate::model::{Changes, Error, Log, MaxRemoved, Result, remedy, source_iri, source_name};
 use crate::read::{Input, ReadOptions, read_inputs};
+use crate::rules::Rules;
 use crate::sparql::{self, QueryOptions, Updated};
 
 /// The history keeps this many characters of what made a change.
@@ -23,6 +24,13 @@ pub struct LoadOptions {
     pub merge: bool,
     /// Fail with [`crate::ErrorKind::Strict`], and change nothing, if more than this of a source's records would go.
     pub max_removed: Option<MaxRemoved>,
+    /// Replace only the properties that the input has, in `source` or else in whichever source holds each record. In a
+    /// table those are its columns: an empty cell deletes, and a cell that is as an export wrote it changes nothing.
+    pub patch: bool,
+    /// Make the patch again after each later load.
+    pub keep: bool,
+    /// Rules for this load only, which run before those that the store keeps.
+    pub rules: Option<Rules>,
 }
 
 /// Options for [`Store::update_with`].
@@ -33,6 +41,8 @@ pub struct UpdateOptions {
     pub query: QueryOptions,
     /// Match in this source only, and write there. It is given by its name, its IRI or its path.
     pub source: Option<String>,
+    /// Make the update again after each later load, in the records of that load.
+    pub keep: bool,
 }
 
 /// A verb and what it was done to, on one short line.
@@ -52,6 +62,12 @@ pub(crate) fn command(verb: &str, objects: impl IntoIterator<Item = impl AsRef<s
 impl Store {
     /// Loads records in one transaction. Loading a source again replaces it.
     pub fn load(&self, inputs: &[Input], options: &LoadOptions, log: &Log) -> Result<Loaded> {
+        if options.patch {
+            return self.patch(inputs, options, log);
+        }
+        if options.keep {
+            return Err(Error::usage("only a correction can be kept").with_help(remedy!("add ", option("patch"))));
+        }
         let target = match &options.source {
             Some(name) => Target::In(self.existing_source(name)?.map_or_else(|| source_iri(name), Ok)?),
             None => Target::ByFile,
@@ -62,12 +78,34 @@ impl Store {
             "load",
             inputs.iter().map(Input::name).chain(into).chain(options.merge.then(|| "(merge)".to_owned())),
         );
-        let edit = Edit { command, strict: options.read.strict, max_removed: options.max_removed, ..Edit::default() };
+        let edit = Edit {
+            command,
+            strict: options.read.strict,
+            max_removed: options.max_removed,
+            rules: options.rules.clone(),
+            ..Edit::default()
+        };
         self.with_context(log, |context| {
             let producer: Producer<'_> = Box::new(|sink| {
                 read_inputs(inputs, &options.read, context.vocabulary, context.log, sink).map(|_| None)
             });
             Ok(self.write(Write::Load { producer, target, mode }, edit, context)?.loaded)
+        })
+    }
+
+    fn patch(&self, inputs: &[Input], options: &LoadOptions, log: &Log) -> Result<Loaded> {
+        if options.merge || options.rules.is_some() || options.read.keep_going {
+            return Err(Error::usage("a patch cannot also merge, run rules or skip files"));
+        }
+        let source = self.find_sources(&options.source)?.pop();
+        let command = &command("load", inputs.iter().map(Input::name).chain(["(patch)".to_owned()]));
+        let (strict, max_removed, kept) = (options.read.strict, options.max_removed, options.keep.then_some(""));
+        let read = ReadOptions { keeps_empty_rows: true, ..options.read.clone() };
+        self.with_context(log, |context| {
+            let producer: Producer<'_> =
+                Box::new(|sink| read_inputs(inputs, &read, context.vocabulary, context.log, sink).map(|_| None));
+            let edit = Edit { command, strict, max_removed, kept, ..Edit::default() };
+            Ok(self.write(Write::Patch { producer, source: source.as_ref() }, edit, context)?.loaded)
         })
     }
 
@@ -79,7 +117,12 @@ impl Store {
     /// The same as [`Self::update`], with the options that only an update has.
     pub fn update_with(&self, text: &str, options: &UpdateOptions, log: &Log) -> Result<Updated> {
         let source = self.find_sources(&options.source)?.pop();
-        let edit = Edit { command: &command("update", [text]), strict: options.query.strict, ..Edit::default() };
+        let edit = Edit {
+            command: &command("update", [text]),
+            strict: options.query.strict,
+            kept: options.keep.then_some(text),
+            ..Edit::default()
+        };
         sparql::with_stack(|| {
             self.with_context(log, |context| {
                 let prefixes = Vec::from_iter(context.vocabulary.prefixes());

@@ -1,26 +1,32 @@
 //! Stages what the readers find in a transaction.
 
+use std::collections::hash_map::Entry;
+
 use oxrdf::vocab::rdfs;
 use oxrdf::{GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, QuadRef, TermRef};
 use rustc_hash::FxHashMap;
 
+use super::cleaning::Cleaner;
 use super::{Loaded, Mode, Target};
 use crate::model::DEFAULT_GRAPH;
-use crate::model::{Description, Diagnostic, Log, Result, Statement, Value, ns, pool};
+use crate::model::{Description, Diagnostic, Result, Statement, Value, ns, pool};
 use crate::model::{remedy, source_name};
 use crate::read::{Origin, Sink};
 use crate::reason::{Reasoner, ViewOptions};
-use crate::store::id::{self, Id, NONE};
+use crate::rules::Runner;
+use crate::store::id::{self, Id, NONE, Numbers};
 use crate::store::{Applied, Change, Mark, Transaction};
-use crate::view::reasoner_for;
-use crate::vocab::Vocabulary;
+use crate::view::{Context, reasoner_for};
 
 pub(crate) struct Loader<'d, 'l> {
     txn: Transaction<'d>,
     target: Target,
     mode: Mode,
     reasoner: Reasoner,
-    log: &'l Log,
+    context: Context<'l>,
+    cleaner: Cleaner<'l>,
+    /// The subjects of the input, unless it replaces whole sources.
+    subjects: Option<Numbers>,
     origin: Option<Origin>,
     mark: Mark,
     /// The graph of the file's own statements, once it is needed.
@@ -34,14 +40,18 @@ pub(crate) struct Loader<'d, 'l> {
 }
 
 impl<'d, 'l> Loader<'d, 'l> {
-    pub(crate) fn new(
+    pub(crate) fn new(txn: Transaction<'d>, target: Target, mode: Mode, context: Context<'l>) -> Result<Self> {
+        Self::cleaning(txn, target, mode, Cleaner::new(Vec::new(), false), context)
+    }
+
+    pub(crate) fn cleaning(
         mut txn: Transaction<'d>,
         target: Target,
         mode: Mode,
-        vocabulary: &Vocabulary,
-        log: &'l Log,
+        cleaner: Cleaner<'l>,
+        context: Context<'l>,
     ) -> Result<Self> {
-        let reasoner = reasoner_for(&txn.reader(), vocabulary, &ViewOptions::default())?;
+        let reasoner = reasoner_for(&txn.reader(), context.vocabulary, &ViewOptions::default())?;
         let (mark, subject) = (txn.mark(), (String::new(), NONE, NONE));
         let (opened, blank_graphs) = Default::default();
         let mut loader = Self {
@@ -49,7 +59,9 @@ impl<'d, 'l> Loader<'d, 'l> {
             target,
             mode,
             reasoner,
-            log,
+            context,
+            cleaner,
+            subjects: (mode != Mode::Replace).then(Numbers::default),
             origin: None,
             mark,
             graph: None,
@@ -64,6 +76,29 @@ impl<'d, 'l> Loader<'d, 'l> {
         Ok(loader)
     }
 
+    /// Runs a table of rules on all that it is given from now on, and keeps nothing of what that changes.
+    pub(crate) fn with_rules(mut self, runner: &'l mut Runner) -> Result<Self> {
+        self.cleaner = Cleaner::new(vec![(None, runner)], false);
+        for graph in Vec::from_iter(self.opened.keys().copied()) {
+            self.txn.flush_strings()?;
+            let iri = self.txn.reader().source_iri(graph).to_owned();
+            self.open_for_rules(graph, &iri)?;
+        }
+        Ok(self)
+    }
+
+    /// The graphs of the load, sorted, and its subjects unless it has replaced those graphs.
+    pub(crate) fn take_loaded(&mut self) -> (Vec<Id>, Option<Numbers>) {
+        let mut graphs: Vec<_> = self.opened.keys().copied().collect();
+        graphs.sort_unstable();
+        (graphs, self.subjects.take())
+    }
+
+    fn open_for_rules(&mut self, graph: Id, iri: &str) -> Result<()> {
+        self.cleaner.open(&self.txn, graph, iri)?;
+        self.cleaner.declare(&mut self.txn, graph, self.mode == Mode::Replace)
+    }
+
     /// Applies the load, and gives back the transaction to be committed. `note` is kept with the one source.
     pub(crate) fn finish(mut self, note: Option<&str>) -> Result<(Transaction<'d>, Loaded)> {
         let hierarchy = self.reasoner.hierarchy();
@@ -72,6 +107,7 @@ impl<'d, 'l> Loader<'d, 'l> {
             self.txn.set_note(graph, note)?;
         }
         self.report(&applied);
+        self.cleaner.finish(&mut self.txn, self.context)?;
         let Applied { records, statements, deleted, .. } = applied;
         Ok((self.txn, Loaded { sources: self.opened.len() as u64, records, statements, deleted, ..Loaded::default() }))
     }
@@ -84,7 +120,7 @@ impl<'d, 'l> Loader<'d, 'l> {
     fn report(&self, applied: &Applied) {
         let reader = self.txn.reader();
         for &subject in &applied.repeated {
-            self.log.report("name-repeated", "", || {
+            self.context.log.report("name-repeated", "", || {
                 let iri = reader.text(subject);
                 Diagnostic::warning(format!("several records of one source are named <{iri}>, and are now one"))
                     .in_record(Some(iri))
@@ -96,17 +132,18 @@ impl<'d, 'l> Loader<'d, 'l> {
             let mut graphs = spo.with_prefix([subject]).map(|row| row[1]).filter(|graph| *graph != NONE);
             if let Some(other) = graphs.find(|graph| !self.opened.contains_key(graph)) {
                 let warning = || merged_elsewhere(reader.text(subject), &source_name(reader.text(other)));
-                self.log.report("merged-elsewhere", "", warning);
+                self.context.log.report("merged-elsewhere", "", warning);
             }
         }
     }
 
     fn open(&mut self, iri: NamedNodeRef<'_>) -> Result<Id> {
         let graph = if iri.as_str() == DEFAULT_GRAPH { NONE } else { self.txn.intern(iri.into())? };
-        self.opened.entry(graph).or_insert_with(|| {
+        if let Entry::Vacant(entry) = self.opened.entry(graph) {
+            entry.insert(self.files);
             self.txn.open_source(graph, self.mode == Mode::Replace);
-            self.files
-        });
+            self.open_for_rules(graph, iri.as_str())?;
+        }
         Ok(graph)
     }
 
@@ -124,7 +161,7 @@ impl<'d, 'l> Loader<'d, 'l> {
     }
 
     fn warn(&self, code: &'static str, build: impl FnOnce() -> Diagnostic) {
-        self.log.report(code, "", || match &self.origin {
+        self.context.log.report(code, "", || match &self.origin {
             Some(origin) => build().at(&origin.name, None),
             None => build(),
         });
@@ -150,7 +187,10 @@ impl<'d, 'l> Loader<'d, 'l> {
                 self.own_graph()
             }
             (GraphNameRef::NamedNode(iri), _) => self.open(iri),
-            (GraphNameRef::BlankNode(node), Target::AsWritten) => self.txn.intern(node.into()),
+            (GraphNameRef::BlankNode(node), Target::AsWritten) => {
+                let graph = self.txn.intern(node.into())?;
+                self.cleaner.open(&self.txn, graph, "").map(|()| graph)
+            }
             (GraphNameRef::BlankNode(node), Target::ByFile) => {
                 if let Some(graph) = self.blank_graphs.get(node.as_str()) {
                     return Ok(*graph);
@@ -223,14 +263,30 @@ impl Sink for Loader<'_, '_> {
         self.graph = self.graph.filter(|_| !matches!(self.target, Target::ByFile));
         self.blank_graphs.clear();
         self.txn.forget_labels();
+        self.cleaner.begin_file();
         Ok(())
     }
 
-    fn record(&mut self, record: Description) -> Result<()> {
+    fn record(&mut self, mut record: Description) -> Result<()> {
         let (graph, subject) = (self.own_graph()?, self.node(&record)?);
         let change = if self.mode == Mode::Merge { Change::Replace } else { Change::Start };
         self.txn.stage(change, [subject, NONE, NONE, graph])?;
+        self.subjects.iter_mut().for_each(|subjects| _ = subjects.insert(id::number(subject)));
+        if let Some(iri) = record.iri().filter(|_| self.mode == Mode::Merge) {
+            self.cleaner.forget(graph, iri)?;
+        }
+        let came = self.cleaner.stream(&mut self.txn, [subject, graph], &mut record, &self.reasoner)?;
         self.statements(subject, &record.statements, graph)?;
+        // What a record says of a named resource is about that resource, so no rule takes it away.
+        for statement in came.iter().flat_map(|came| &came.statements) {
+            if let Value::Node(node) = &statement.value
+                && node.iri().is_some()
+            {
+                let named = self.node(node)?;
+                let is_kept = record.statements.iter().any(|it| it.value == statement.value);
+                self.statements(named, if is_kept { &[] } else { &node.statements }, graph)?;
+            }
+        }
         pool::keep(record);
         Ok(())
     }
@@ -246,13 +302,17 @@ impl Sink for Loader<'_, '_> {
             (self.subject.1, self.subject.2) = (self.txn.intern(quad.subject.into())?, graph);
             if self.mode == Mode::Merge && tag == id::IRI {
                 self.txn.replace_as_of(self.mark, self.subject.1, graph)?;
+                self.cleaner.forget(graph, text)?;
             }
+            self.subjects.iter_mut().for_each(|subjects| _ = subjects.insert(id::number(self.subject.1)));
+            self.cleaner.defer(graph, self.subject.1);
         }
         self.add(self.subject.1, quad, graph)
     }
 
     fn deleted(&mut self, record: NamedNodeRef<'_>) -> Result<()> {
         let (graph, subject) = (self.own_graph()?, self.txn.intern(record.into())?);
+        self.cleaner.forget(graph, record.as_str())?;
         self.txn.stage(Change::Delete, [subject, NONE, NONE, graph])
     }
 
@@ -273,6 +333,6 @@ impl Sink for Loader<'_, '_> {
         if self.txn.abandon(self.mark) {
             self.opened.retain(|_, file| *file != self.files);
         }
-        Ok(())
+        self.cleaner.abandon_file()
     }
 }

@@ -1,14 +1,16 @@
 //! What a store must do, wherever its statements lie; and the two kinds of store that do it.
 
+pub(crate) mod cleaning;
 mod diff;
 pub(crate) mod embedded;
 mod loader;
 #[cfg(feature = "http")]
 pub(crate) mod remote;
 mod temporary;
+mod tree;
 
 use std::borrow::Cow;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
 pub use diff::{Action, Diff, DiffFormat, HistoryEntry, RecordDiff, ValueDiff};
@@ -20,6 +22,7 @@ pub(crate) use temporary::TemporaryStore;
 use crate::model::{Changes, Error, Log, MaxRemoved, Result, source_name};
 use crate::read::Sink;
 use crate::reason::{Reasoner, ViewOptions};
+use crate::rules::{Rules, Runner};
 use crate::sparql::{Answers, QueryOptions, Updated};
 use crate::store::history::Batch;
 use crate::view::{Context, Emitter};
@@ -101,6 +104,20 @@ pub(crate) enum Write<'w> {
     Drop {
         sources: &'w [NamedNode],
     },
+    /// Replaces the properties that the input has, in this source or in whichever holds a record.
+    Patch {
+        producer: Producer<'w>,
+        source: Option<&'w NamedNode>,
+    },
+    /// Sets or removes the rules of one source, or those for all.
+    Rules {
+        source: Option<&'w NamedNode>,
+        rules: Option<&'w Rules>,
+    },
+    /// Stops making the kept corrections of one source, or all of them.
+    StopKeeping {
+        source: Option<&'w NamedNode>,
+    },
     /// `None` is the newest change that is neither an undo nor undone.
     Undo {
         change: Option<u64>,
@@ -116,8 +133,35 @@ pub(crate) struct Edit<'e> {
     /// Give the diff, and change nothing.
     pub is_dry_run: bool,
     pub max_removed: Option<MaxRemoved>,
+    /// For a load: rules that run before those which the store keeps.
+    pub rules: Option<Rules>,
+    /// Where loads that are one run gather what their rules did. Otherwise each logs that.
+    pub tally: Option<&'e RulesTally>,
+    /// For an update or a patch that is to be made again after each load. It is the text of an update.
+    pub kept: Option<&'e str>,
     /// Writes that share a batch are one change in the history.
     pub batch: Option<&'e Mutex<Batch>>,
+}
+
+/// What the rules of several loads did, together.
+#[derive(Default)]
+pub(crate) struct RulesTally(Mutex<Vec<Runner>>);
+
+impl RulesTally {
+    fn add(&self, runner: Runner) {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match all
+            .iter_mut()
+            .find(|known| known.rules().name() == runner.rules().name() && known.rules().len() == runner.rules().len())
+        {
+            Some(known) => known.add_counts(&runner),
+            None => all.push(runner),
+        }
+    }
+
+    pub(crate) fn report(&self, log: &Log) {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().for_each(|runner| runner.report(log));
+    }
 }
 
 /// What a write did.

@@ -22,7 +22,7 @@ impl TemporaryStore {
 
     /// What it is given can be read once [`Loader::commit`] has run.
     pub(crate) fn loader<'s>(&'s self, target: Target, mode: Mode, context: Context<'s>) -> Result<Loader<'s, 's>> {
-        Loader::new(self.database()?.write(&|| {})?, target, mode, context.vocabulary, context.log)
+        Loader::new(self.database()?.write(&|| {})?, target, mode, context)
     }
 
     /// Runs `work` on all that it holds.

@@ -14,6 +14,7 @@ mod housekeeping;
 mod load;
 mod output;
 mod query;
+mod rules;
 mod search;
 mod serve;
 mod session;
@@ -95,6 +96,7 @@ enum Command {
     History(changes::HistoryArgs),
     Diff(changes::DiffArgs),
     Undo(changes::UndoArgs),
+    Rules(rules::Args),
     Refresh(engine::RefreshArgs),
     Backup(housekeeping::BackupArgs),
     Check(housekeeping::CheckArgs),
@@ -125,6 +127,7 @@ impl Command {
             Self::History(args) => changes::history(args, session),
             Self::Diff(args) => changes::diff(args, session),
             Self::Undo(args) => changes::undo(args, session),
+            Self::Rules(args) => rules::run(args, session),
             Self::Refresh(_) => engine::refresh(session),
             Self::Backup(args) => housekeeping::backup(args, session),
             Self::Check(_) => housekeeping::check(session),

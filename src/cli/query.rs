@@ -34,6 +34,9 @@ pub(super) struct Args {
     /// Query these files, with no store
     #[arg(long, value_name = "INPUT")]
     data: Vec<PathBuf>,
+    /// Clean those files by this table of rules
+    #[arg(long, value_name = "FILE", requires = "data")]
+    rules: Option<PathBuf>,
     /// Query only this source, by its name, IRI or path
     #[arg(long, value_name = "NAME")]
     source: Vec<String>,
@@ -70,6 +73,9 @@ pub(super) struct UpdateArgs {
     /// Match in this source only, and write there
     #[arg(long, value_name = "NAME")]
     source: Option<String>,
+    /// Make the update again after each later load, in the records of that load
+    #[arg(long)]
+    keep: bool,
     #[command(flatten)]
     dry_run: DryRunFlags,
 }
@@ -135,7 +141,7 @@ impl Request {
 }
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
-    let Args { request, named, data, source, view, results, explain, write, map, read } = args;
+    let Args { request, named, data, rules, source, view, results, explain, write, map, read } = args;
     let mut options = QueryOptions { explain, ..request.options(map.options(view, false)?, session)? };
     let text = match named.as_deref() {
         Some("") => return list(),
@@ -157,8 +163,9 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     let is_graph = sparql::answers_with_graph_with(&text, options.base.as_deref(), &Vec::from_iter(known.prefixes()));
     let (is_graph, store) = (is_graph.map_err(|error| request.locate(error))?, vocabulary.and(store)?);
     if !data.is_empty() {
+        let rules = rules.map(|file| super::rules::read(&file, &store, session)).transpose()?;
         session.with_progress(true, |progress| {
-            let options = LoadOptions { read: read.options(session, progress), ..LoadOptions::default() };
+            let options = LoadOptions { read: read.options(session, progress), rules, ..LoadOptions::default() };
             store.load(&flags::inputs(&data), &options, &session.log)
         })?;
     }
@@ -247,11 +254,14 @@ fn list() -> Result<()> {
     })
 }
 
-pub(super) fn run_update(UpdateArgs { request, view, source, dry_run }: UpdateArgs, session: &Session) -> Result<()> {
+pub(super) fn run_update(
+    UpdateArgs { request, view, source, keep, dry_run }: UpdateArgs,
+    session: &Session,
+) -> Result<()> {
     let (text, query) =
         (request.text(session)?, request.options(ViewOptions { view, ..ViewOptions::default() }, session)?);
     dry_run.run(&session.store()?, session, |store| {
-        let updated = store.update_with(&text, &UpdateOptions { query, source }, &session.log);
+        let updated = store.update_with(&text, &UpdateOptions { query, source, keep }, &session.log);
         let updated = updated.map_err(|error| request.locate(error))?;
         let [added, removed] = [updated.added, updated.removed].map(|count| counted(count, "statement"));
         Ok((format!("added {added} and removed {removed}"), updated.changes))

@@ -119,6 +119,17 @@ impl Runner {
         (outcome, steps)
     }
 
+    pub(crate) fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    /// Adds what another run of the same table did.
+    pub(crate) fn add_counts(&mut self, other: &Self) {
+        for (own, other) in self.counts.iter_mut().zip(&other.counts) {
+            (own.values, own.records) = (own.values + other.values, own.records + other.records);
+        }
+    }
+
     pub(crate) fn count_update(&mut self, row: usize, added: u64, removed: u64) {
         self.counts[row].values += added;
         self.counts[row].records += removed;

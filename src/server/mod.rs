@@ -119,6 +119,7 @@ fn routes(site: Arc<Site>) -> Router {
         .route("/record", get(pages::record::page))
         .route("/query", get(pages::query::page).post(pages::query::page))
         .route("/vocabulary", get(pages::vocabulary::page))
+        .route("/history", get(pages::history::page))
         .route("/quality", get(pages::quality::page))
         .route("/duplicates", get(pages::duplicates::page))
         .route("/sources", get(pages::sources::page))

@@ -46,6 +46,8 @@ pub(crate) struct Scope<'s> {
     pub sources: &'s [Id],
     /// Of the named resources that those sources describe, only these may change.
     pub subjects: Option<&'s Numbers>,
+    /// If not, it matches and routes its edits as in the whole store, and those that fall outside are passed over.
+    pub is_home: bool,
 }
 
 /// In an edit, [`NONE`] is a quad with no `GRAPH`, and this is one whose `GRAPH` names the statements of no source.
@@ -102,7 +104,7 @@ pub(crate) fn update_within(
 ) -> Result<Updated> {
     check_update_bindings(update, options)?;
     let mut options = options.clone();
-    if let Some(Scope { sources, .. }) = scope {
+    if let Some(Scope { sources, is_home: true, .. }) = scope {
         let reader = txn.reader();
         let sources: Vec<_> = sources.iter().map(|graph| NamedNode::new_unchecked(reader.source_iri(*graph))).collect();
         (options.default_graphs, options.named_graphs) = (Some(sources.clone()), Some(sources));
@@ -131,7 +133,7 @@ impl Updater<'_, '_> {
                     let [subject, property, value] = [subject?, property?, value?];
                     let graphs = match &quad.graph_name {
                         term::GraphName::NamedNode(iri) => vec![self.txn.intern_graph(iri.as_str())?],
-                        term::GraphName::DefaultGraph if self.scope.is_none() => vec![NONE],
+                        term::GraphName::DefaultGraph if self.home().is_none() => vec![NONE],
                         term::GraphName::DefaultGraph => self.sources_for(&self.txn.reader(), subject),
                     };
                     graphs
@@ -288,9 +290,9 @@ impl Updater<'_, '_> {
     fn edit(&mut self, mut edits: Edits) -> Result<()> {
         let reader = self.txn.reader();
         let is_spared = |subject: Id| {
-            let Some(Scope { sources, subjects: Some(subjects) }) = self.scope else { return false };
+            let Some(Scope { sources, subjects: Some(subjects), .. }) = self.scope else { return false };
             let is_described = || reader.spo().with_prefix([subject]).any(|row| sources.binary_search(&row[1]).is_ok());
-            !subjects.contains(id::number(subject)) && is_described()
+            !subjects.contains(id::number(subject)) && !self.txn.is_new(subject) && is_described()
         };
         let mut removed = self.locate(&reader, edits.deletions.clone());
         removed.retain(|[subject, ..]| !is_spared(*subject));
@@ -322,7 +324,7 @@ impl Updater<'_, '_> {
 
     /// Where a new statement about a subject goes: in no source, or in those of the scope that describe it.
     fn sources_for(&self, reader: &Reader<'_>, subject: Id) -> Vec<Id> {
-        match self.scope.map(|scope| scope.sources) {
+        match self.home() {
             None | Some([]) => vec![NONE],
             Some(&[source]) => vec![source],
             Some(sources) => {
@@ -334,14 +336,24 @@ impl Updater<'_, '_> {
         }
     }
 
+    fn home(&self) -> Option<&[Id]> {
+        self.scope.filter(|scope| scope.is_home).map(|scope| scope.sources)
+    }
+
     fn check_scope(&self, graph: Id) -> Result<()> {
-        if self.scope.is_some_and(|scope| scope.sources.binary_search(&graph).is_err()) {
+        if self.home().is_some_and(|sources| sources.binary_search(&graph).is_err()) {
             return Err(Error::usage("the update is limited to its source, but would write to another graph"));
         }
         Ok(())
     }
 
     fn stage(&mut self, change: Change, quad: [Id; 4]) -> Result<()> {
+        let is_outside =
+            |scope: Scope<'_>| !scope.is_home && quad[3] != NONE && scope.sources.binary_search(&quad[3]).is_err();
+        if self.scope.is_some_and(is_outside) {
+            quad.into_iter().for_each(|term| self.txn.release(term));
+            return Ok(());
+        }
         self.check_scope(quad[3]).and_then(|()| self.txn.stage(change, quad))
     }
 

@@ -30,6 +30,10 @@ pub(crate) const WHOLE_STORE: &str = "";
 pub(crate) struct Slot(pub(super) [u64; 3]);
 
 impl Slot {
+    pub(crate) fn digest(self) -> u64 {
+        self.0[0] ^ self.0[1] ^ self.0[2]
+    }
+
     pub(crate) fn new(source: &str, kind: Kind, name: &str) -> Self {
         let hash = xxh3_128(name.as_bytes());
         Self([source_hash(source), (kind as u64) << 56 | (hash >> 72) as u64, hash as u64])
@@ -84,7 +88,7 @@ impl Transaction<'_> {
         Ok(())
     }
 
-    pub(super) fn clear_annotations(&mut self, source: &str, kinds: &[Kind]) -> Result<()> {
+    pub(crate) fn clear_annotations(&mut self, source: &str, kinds: &[Kind]) -> Result<()> {
         let of_kind = |kind: &Kind| self.pages().annotations(&prefix(source, Some(*kind)));
         let slots: Vec<_> = kinds.iter().flat_map(of_kind).map(|(slot, _)| slot).collect();
         slots.into_iter().try_for_each(|slot| self.annotate(slot, None))

@@ -141,6 +141,32 @@ impl<'d> Transaction<'d> {
         self.state.next_position
     }
 
+    /// A place after every subject so far.
+    pub(crate) fn fresh_position(&mut self) -> Id {
+        id::id(self.next_position(), 0)
+    }
+
+    /// Whether the transaction has made the term.
+    pub(crate) fn is_new(&self, term: Id) -> bool {
+        id::number(term) >= self.first_new
+    }
+
+    /// Counts a record as written just as it was.
+    pub(crate) fn count_as_written(&mut self, subject: Id, graph: Id) {
+        self.written.push([subject, graph]);
+    }
+
+    /// Makes the text of the terms so far readable.
+    pub(crate) fn flush_strings(&mut self) -> Result<()> {
+        self.write_strings()
+    }
+
+    /// Runs `work` with the store as it was when the transaction began, which staging does not disturb.
+    pub(crate) fn with_first_state<T>(&mut self, work: impl FnOnce(&mut Self, &Reader<'_>) -> Result<T>) -> Result<T> {
+        let database = self.database;
+        database.read(|reader| work(self, reader))
+    }
+
     /// Stages a change after all the others. The property and the value count only for an addition or a removal.
     #[inline]
     pub(crate) fn stage(&mut self, change: Change, [subject, property, value, graph]: [Id; 4]) -> Result<()> {

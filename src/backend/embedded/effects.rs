@@ -34,11 +34,13 @@ impl<'t> Holdings<'t> {
 }
 
 /// What is looked out for.
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 pub(super) struct Watch {
     /// Whether the removals come from an input, and so were not asked for one by one.
     pub is_load: bool,
     pub max_removed: Option<MaxRemoved>,
+    /// Sources of which every record counts as written.
+    pub whole_sources: Vec<Id>,
 }
 
 /// The counts, and the refusal that [`Watch::max_removed`] calls for.
@@ -77,6 +79,10 @@ pub(super) fn assess(
             |subject, graph| differences.binary_search(&Difference { subject, graph, kind: Kind::Altered });
         let unchanged = written.iter().filter(|&&[it, graph]| is_altered(it, graph).is_err() && new.has(it, graph));
         changes.unchanged = unchanged.count() as u64;
+        if !watch.whole_sources.is_empty() {
+            let all: u64 = watch.whole_sources.iter().map(|graph| new.count(*graph, u64::MAX)).sum();
+            changes.unchanged = all.saturating_sub(changes.added + changes.changed);
+        }
 
         let mut verdict = Ok(());
         for (graph, removed) in removed.into_iter().filter(|_| watch.is_load) {

@@ -5,6 +5,7 @@ mod corrections;
 mod diff;
 mod effects;
 mod past;
+mod patch;
 mod undo;
 mod write;
 
@@ -17,6 +18,7 @@ use oxrdf::NamedNode;
 use rustc_hash::FxHashMap;
 use spargebra::Query;
 
+use super::cleaning::{has_originals, restore};
 use super::{Backend, Diff, Edit, HistoryEntry, Selection, Source, Write, Written};
 use crate::model::{Changes, DEFAULT_GRAPH, Error, ErrorKind, Result};
 use crate::reason::{Reasoner, View, ViewOptions};
@@ -67,6 +69,32 @@ impl Embedded {
         })
     }
 
+    /// The kept corrections of one source or of all, for people.
+    pub(crate) fn kept_corrections(&self, source: Option<&NamedNode>) -> Result<Vec<String>> {
+        let all = self.database.read(corrections::kept)?.into_iter().map(|(_, kept)| kept);
+        all.filter(|it| source.is_none_or(|source| it.source() == Some(source.as_str())))
+            .map(|it| it.describe())
+            .collect()
+    }
+
+    /// For the original view: a copy of these sources, or of all, as they came; unless no rule has changed them.
+    fn as_they_came(&self, view: &ViewOptions, sources: Option<&[NamedNode]>) -> Result<Option<Self>> {
+        let differs = |reader: &Reader<'_>| {
+            Ok(match sources {
+                Some(sources) => sources.iter().any(|source| has_originals(reader, source.as_str())),
+                None => reader.sources().any(|(graph, _)| has_originals(reader, reader.source_iri(graph))),
+            })
+        };
+        if view.view != Some(View::Original) || !self.database.read(differs)? {
+            return Ok(None);
+        }
+        let copy = self.copy(sources)?;
+        let mut txn = copy.begin()?;
+        let graphs: Vec<_> = txn.reader().sources().map(|(graph, _)| graph).collect();
+        restore(&mut txn, &graphs, &|_| false)?;
+        txn.commit().map(|()| Some(copy))
+    }
+
     /// Runs `work` on the selected sources of one snapshot, with the selected records if they are not all.
     pub(crate) fn walk<T>(
         &self,
@@ -75,7 +103,8 @@ impl Embedded {
         context: Context<'_>,
         work: impl for<'w, 't> FnOnce(Walk<'w, 't>, Option<Vec<Id>>) -> Result<T>,
     ) -> Result<T> {
-        self.database.read(|reader| {
+        let copy = self.as_they_came(view, selection.sources.as_deref())?;
+        copy.as_ref().unwrap_or(self).database.read(|reader| {
             let reader = reader.again();
             let reasoner = reasoner_for(&reader, context.vocabulary, view)?;
             let graphs =
@@ -135,7 +164,11 @@ impl Backend for Embedded {
         context: Context<'_>,
         answers: &mut dyn Answers,
     ) -> Result<()> {
-        self.database.read(|reader| sparql::query(reader, query, options, context.vocabulary, context.log, answers))
+        let copy = self.as_they_came(&options.view, None)?;
+        copy.as_ref()
+            .unwrap_or(self)
+            .database
+            .read(|reader| sparql::query(reader, query, options, context.vocabulary, context.log, answers))
     }
 
     fn export(

@@ -6,7 +6,7 @@ use super::past::Past;
 use crate::model::{Error, ErrorKind, Result, remedy, source_name};
 use crate::store::history::{Header, Item};
 use crate::store::id::NONE;
-use crate::store::{Change, Database, Reader, Transaction};
+use crate::store::{Change, Reader, Transaction};
 
 /// The changes that an undo has taken back, and that no other has brought back again. `changes` are newest first.
 fn undone(changes: &[(u64, Header)]) -> FxHashSet<u64> {
@@ -22,12 +22,10 @@ fn undone(changes: &[(u64, Header)]) -> FxHashSet<u64> {
 /// Stages and applies the undo, and gives the number of the change that it takes back.
 pub(super) fn undo(
     txn: &mut Transaction<'_>,
-    database: &Database,
     change: Option<u64>,
     is_record_property: &dyn Fn(&str) -> bool,
 ) -> Result<u64> {
-    // No other writer can come between, so this snapshot is what the transaction starts from.
-    database.read(|reader| {
+    txn.with_first_state(|txn, reader| {
         let reader = &reader.again();
         let changes = reader.changes();
         let undone = undone(&changes);

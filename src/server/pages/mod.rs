@@ -3,6 +3,7 @@
 mod download;
 pub(super) mod duplicates;
 pub(super) mod editor;
+pub(super) mod history;
 mod hit;
 mod parts;
 pub(super) mod quality;
@@ -76,6 +77,7 @@ impl Frame {
         ("Search", ""),
         ("Query", "query"),
         ("Sources", "sources"),
+        ("History", "history"),
         ("Vocabulary", "vocabulary"),
         ("Quality", "quality"),
         ("Duplicates", "duplicates"),

@@ -1,0 +1,148 @@
+//! What a store keeps of a record as it came: only where the rules made it differ.
+
+use std::hash::Hasher;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::backend::tree::{self, Trees, Words, from_json, words};
+use crate::model::{Result, Statement, ns};
+use crate::store::annotations::{Kind, Slot};
+use crate::store::id::Id;
+use crate::store::{Reader, Transaction};
+
+/// It goes by values and not by places, so it still holds after the record has been corrected.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Original {
+    /// The property and a digest of each statement that the rules made.
+    made: Vec<(String, u64)>,
+    /// Each statement that they took away, with its place.
+    taken: Vec<(usize, Words)>,
+}
+
+/// A record of which the rules left nothing.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Rejected {
+    /// `None` for a blank node.
+    pub iri: Option<String>,
+    pub position: Id,
+    pub statements: Vec<Words>,
+}
+
+fn digest(words: &Words) -> u64 {
+    let mut hasher = Xxh3::new();
+    words.iter().for_each(|word| [word.as_bytes(), &[0xff]].into_iter().for_each(|bytes| hasher.update(bytes)));
+    hasher.finish() >> 12
+}
+
+/// The statements as a store holds them: each once, but that every blank node is one of its own.
+pub(super) fn distinct(statements: &[Statement]) -> Vec<Words> {
+    let mut seen = FxHashSet::default();
+    statements.iter().map(words).filter(|words| words[1] == "[" || seen.insert(digest(words))).collect()
+}
+
+impl Original {
+    /// `None` if the two are alike.
+    pub(super) fn of(original: Vec<Words>, cleaned: &[Words]) -> Option<Self> {
+        let digests: Vec<_> = cleaned.iter().map(digest).collect();
+        let mut places = FxHashMap::<u64, Vec<usize>>::default();
+        digests.iter().enumerate().rev().for_each(|(place, digest)| places.entry(*digest).or_default().push(place));
+        let (mut it, mut is_kept, mut next) = (Self::default(), vec![false; cleaned.len()], 0);
+        for (place, words) in original.into_iter().enumerate() {
+            let mut places = places.get_mut(&digest(&words));
+            match std::iter::from_fn(|| places.as_mut()?.pop()).find(|kept| *kept >= next) {
+                Some(kept) => (is_kept[kept], next) = (true, kept + 1),
+                None => it.taken.push((place, words)),
+            }
+        }
+        let made = (0..cleaned.len()).filter(|place| !is_kept[*place]);
+        it.made = made.map(|place| (cleaned[place][0].clone(), digests[place])).collect();
+        (!it.made.is_empty() || !it.taken.is_empty()).then_some(it)
+    }
+
+    /// For a second record of one name, which the store joins to the first.
+    pub(super) fn append(&mut self, mut other: Self) {
+        self.made.append(&mut other.made);
+        self.taken.extend(other.taken.into_iter().map(|(_, words)| (usize::MAX >> 12, words)));
+    }
+
+    /// Takes the rules' work out of a record. A property in which someone has since corrected a value that the rules
+    /// made stays as it is.
+    pub(super) fn restore(&self, statements: &[Statement]) -> Result<Vec<Statement>> {
+        let digests: Vec<_> = statements.iter().map(|statement| digest(&words(statement))).collect();
+        let present: FxHashSet<_> = digests.iter().collect();
+        let corrected: FxHashSet<_> = self.made.iter().filter(|it| !present.contains(&it.1)).map(|it| &it.0).collect();
+        let mut made = FxHashMap::<u64, usize>::default();
+        self.made.iter().filter(|it| !corrected.contains(&it.0)).for_each(|it| *made.entry(it.1).or_default() += 1);
+        let mut is_made = |digest| made.get_mut(digest).filter(|count| **count > 0).map(|count| *count -= 1).is_some();
+        let mut kept = statements.iter().zip(&digests).filter(|(_, digest)| !is_made(digest)).map(|(it, _)| it.clone());
+        let mut restored = Vec::new();
+        for (place, words) in
+            self.taken.iter().filter(|(_, words)| words.first().is_none_or(|it| !corrected.contains(it)))
+        {
+            restored.extend(kept.by_ref().take(place.saturating_sub(restored.len())));
+            restored.push(tree::statement(words)?);
+        }
+        restored.extend(kept);
+        Ok(restored)
+    }
+}
+
+impl Rejected {
+    pub(super) fn slot(&self, source: &str) -> Slot {
+        let name = self.iri.as_ref().map_or_else(|| self.statements.concat().join(" "), |iri| format!("<{iri}"));
+        Slot::new(source, Kind::Rejected, &name)
+    }
+}
+
+/// Whether rules have changed anything in a source.
+pub(crate) fn has_originals(reader: &Reader<'_>, source: &str) -> bool {
+    [Kind::Original, Kind::Rejected].into_iter().any(|kind| reader.annotations(source, Some(kind)).next().is_some())
+}
+
+/// Stages these sources as they came, in a transaction that has changed nothing yet, and applies that.
+pub(crate) fn restore(
+    txn: &mut Transaction<'_>,
+    graphs: &[Id],
+    is_record_property: &dyn Fn(&str) -> bool,
+) -> Result<()> {
+    let mut places = Vec::new();
+    txn.with_first_state(|txn, reader| {
+        let reader = &reader.again();
+        let mut trees = Trees::new(reader);
+        for &graph in graphs.iter().filter(|graph| has_originals(reader, reader.source_iri(**graph))) {
+            let source = reader.source_iri(graph);
+            txn.open_source(graph, false);
+            for [_, subject, _] in reader.subjects().with_prefix([graph]) {
+                let Some(text) = reader.annotation(Slot::new(source, Kind::Original, &reader.spell(subject))) else {
+                    continue;
+                };
+                let Some(now) = trees.get(subject, graph) else { continue };
+                let original = from_json::<Original>(text)?.restore(&now.statements)?;
+                tree::replace(txn, [subject, graph], &now.statements, &original)?;
+            }
+            for (_, text) in reader.annotations(source, Some(Kind::Rejected)) {
+                let Rejected { iri, position, statements } = from_json(text)?;
+                let subject = match iri {
+                    Some(iri) => txn.intern_spelled(&format!("<{iri}"))?,
+                    None => txn.blank_node()?,
+                };
+                statements.iter().try_for_each(|words| tree::add(txn, [subject, graph], &tree::statement(words)?))?;
+                places.push([graph, subject, position]);
+            }
+            txn.clear_annotations(source, &[Kind::Original, Kind::Rejected])?;
+        }
+        Ok(())
+    })?;
+    txn.apply(is_record_property)?;
+    txn.move_subjects(places)
+}
+
+/// A value for people.
+pub(crate) fn shown(statement: &Statement) -> String {
+    let inner =
+        || words(statement).into_iter().find_map(|word| Some(word.strip_prefix('"')?.split_once('"')?.1.to_owned()));
+    let text = statement.value.text().map(str::to_owned).or_else(inner);
+    text.unwrap_or_else(|| format!("a node of {}", ns::compact(statement.property.as_str())))
+}
