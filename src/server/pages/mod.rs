@@ -73,7 +73,7 @@ impl Paging {
 }
 
 impl Frame {
-    const MENU: [(&str, &str); 6] = [
+    const MENU: [(&str, &str); 7] = [
         ("Search", ""),
         ("Query", "query"),
         ("Sources", "sources"),
