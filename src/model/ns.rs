@@ -17,7 +17,10 @@ pub(crate) const DS: &str = "urn:x-dcstore:";
 pub(crate) const MEMBER_OF: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://purl.org/dc/dcam/memberOf");
 /// The OAI-PMH set that a record is in.
 pub(crate) const IN_SET: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:x-dcstore:inSet");
+/// The key of a value in an authority file, and how sure DSpace is of it.
+pub(crate) const AUTHORITY: [&str; 2] = ["urn:x-dcstore:authority", "urn:x-dcstore:confidence"];
 pub(crate) const NOT_A_RECORD: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:x-dcstore:notARecord");
+pub(crate) const INVERSE_OF: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#inverseOf");
 pub(crate) const EQUIVALENT_PROPERTY: NamedNodeRef<'_> =
     NamedNodeRef::new_unchecked("http://www.w3.org/2002/07/owl#equivalentProperty");
 

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use oxrdf::vocab::xsd;
+use oxrdf::NamedNodeRef;
+use oxrdf::vocab::{rdf, xsd};
 use rustc_hash::FxHashSet;
 
 use super::nodes::{Leaf, Parts};
 use super::value::{Resolution, plain};
 use super::{Facts, Nodes, Reasoner, Shape};
-use crate::model::{Diagnostic, Log, Statement, Value, ns};
+use crate::model::{Description, Diagnostic, Log, Statement, Value, ns};
 use crate::vocab::{Prefers, SchemeKind};
 
 impl Reasoner {
@@ -18,6 +19,18 @@ impl Reasoner {
         nodes: &N,
         record: Option<&str>,
         statements: &[(Arc<Facts>, N::Value)],
+        log: &Log,
+    ) -> Vec<Statement> {
+        self.flatten_for(nodes, record, statements, false, log)
+    }
+
+    /// The same. With `keeps_authority`, a value with a key in an authority file stays a node of its text and that key.
+    pub(crate) fn flatten_for<'a, N: Nodes<'a>>(
+        &self,
+        nodes: &N,
+        record: Option<&str>,
+        statements: &[(Arc<Facts>, N::Value)],
+        keeps_authority: bool,
         log: &Log,
     ) -> Vec<Statement> {
         let mut flat = Vec::with_capacity(statements.len());
@@ -37,7 +50,9 @@ impl Reasoner {
             }
             let prefers = facts.elements.first().map_or(Prefers::Iri, |reached| reached.prefers);
             for leaf in leaves.drain(..) {
-                let (values, is_whole) = self.flat_values(nodes, &leaf, prefers);
+                let authority =
+                    leaf.parts.as_ref().filter(|_| keeps_authority).and_then(|it| with_authority(nodes, it));
+                let (values, is_whole) = authority.unwrap_or_else(|| self.flat_values(nodes, &leaf, prefers));
                 if values.is_empty() {
                     report("empty-node", "left out a blank node with no label and no rdf:value");
                 } else if !is_whole {
@@ -93,4 +108,18 @@ impl Reasoner {
         };
         Some((value, false))
     }
+}
+
+/// A node's one text with its key in an authority file, and whether that is all that it says.
+fn with_authority<'a, N: Nodes<'a>>(nodes: &N, parts: &Parts<'a, N::Value>) -> Option<(Vec<Value>, bool)> {
+    let ([text], [Some(key), confidence]) = (&parts.values[..], parts.authority) else { return None };
+    let properties = [rdf::VALUE].into_iter().chain(ns::AUTHORITY.map(NamedNodeRef::new_unchecked));
+    let statement = |(property, value)| match nodes.shape(value) {
+        Shape::Literal(literal) => Some(Statement::new(property, Value::Literal(literal.into_owned()))),
+        _ => None,
+    };
+    let statements: Vec<_> =
+        properties.zip([*text, key].into_iter().chain(confidence)).map(statement).collect::<Option<_>>()?;
+    let is_whole = statements.len() == parts.statements;
+    Some((vec![Value::Node(Box::new(Description { statements, ..Description::default() }))], is_whole))
 }

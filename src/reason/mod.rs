@@ -3,9 +3,11 @@
 //! [`Reasoner`] answers questions about properties. The rules for values are generic over [`Nodes`], which both a
 //! description in memory and a snapshot of the store implement.
 
+mod consequence;
 mod flatten;
 mod infer;
 mod nodes;
+mod pieces;
 mod property;
 mod record;
 mod simplify;
@@ -14,6 +16,7 @@ mod value;
 use std::fmt;
 use std::str::FromStr;
 
+pub(crate) use consequence::{Climb, Consequence, End, Ladder};
 pub(crate) use nodes::{InMemory, Nested, Nodes, Role, Shape};
 pub(crate) use property::{Facts, Reasoner, SCHEMA};
 pub(crate) use value::Plain;

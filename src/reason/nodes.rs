@@ -7,6 +7,7 @@ use oxrdf::{LiteralRef, NamedNodeRef};
 use rustc_hash::FxHashSet;
 
 use super::Reasoner;
+use super::pieces::Piece;
 use crate::model::{Description, Value, limits, ns};
 
 /// What a property says about a value node.
@@ -17,6 +18,10 @@ pub(crate) enum Role {
     Type,
     /// The lowest rank present is used.
     Label(usize),
+    /// A part of a label.
+    Piece(Piece),
+    /// One of [`ns::AUTHORITY`], by its position.
+    Authority(usize),
     Member(u64),
     First,
     Rest,
@@ -94,6 +99,8 @@ pub(crate) struct Parts<'a, V> {
     pub values: Vec<V>,
     /// Those of the best rank.
     pub labels: Vec<V>,
+    pub pieces: Vec<(Piece, V)>,
+    pub authority: [Option<V>; 2],
     /// `dcam:memberOf`, then the types, as the 2002 style names a scheme by a type.
     pub schemes: Vec<NamedNodeRef<'a>>,
     pub has_member_of: bool,
@@ -124,10 +131,12 @@ impl<'a, V> Leaf<'a, V> {
 }
 
 impl Reasoner {
-    fn parts<'a, N: Nodes<'a>>(&self, nodes: &N, node: N::Value) -> Parts<'a, N::Value> {
+    pub(super) fn parts<'a, N: Nodes<'a>>(&self, nodes: &N, node: N::Value) -> Parts<'a, N::Value> {
         let mut parts = Parts {
             values: Vec::new(),
             labels: Vec::new(),
+            pieces: Vec::new(),
+            authority: [None; 2],
             schemes: Vec::new(),
             has_member_of: false,
             statements: 0,
@@ -152,6 +161,8 @@ impl Reasoner {
                         parts.schemes.insert(if leads { 0 } else { parts.schemes.len() }, scheme);
                     }
                 }
+                Role::Piece(piece) => parts.pieces.push((piece, value)),
+                Role::Authority(position) => parts.authority[position] = Some(value),
                 Role::Member(index) => parts.members.push((index, value)),
                 Role::First => parts.first = parts.first.or(Some(value)),
                 Role::Rest => parts.rest = parts.rest.or(Some(value)),

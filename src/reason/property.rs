@@ -8,7 +8,8 @@ use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, NamedNodeRef, NamedOrBlankNodeRef, TermRef, TripleRef};
 use rustc_hash::FxHashMap;
 
-use super::{Role, ViewOptions};
+use super::pieces::Piece;
+use super::{Ladder, Role, ViewOptions};
 use crate::model::{Error, Result, ns, remedy};
 use crate::vocab::{Hierarchy, Prefers, Vocabulary};
 
@@ -23,6 +24,8 @@ pub(crate) struct Reasoner {
     vocabulary: Vocabulary,
     /// The vocabulary's hierarchy, copied once the data adds to it.
     extended: Option<Hierarchy>,
+    /// The links that [`Self::meet`] has added, as child and parent.
+    implied: Vec<[String; 2]>,
     map: FxHashMap<String, String>,
     uninformed: bool,
     pub(super) explain: bool,
@@ -35,6 +38,10 @@ pub(crate) struct Facts {
     pub iri: NamedNode,
     /// Every other property that it refines, nearest first.
     pub refines: Vec<NamedNode>,
+    /// The parents that it has only by its spelling.
+    pub implied: Vec<String>,
+    /// The properties that get what is above each of its values.
+    pub climbs: Vec<(NamedNode, Ladder)>,
     /// What it dumbs down to.
     pub elements: Vec<Reached>,
     /// What it says about a value node.
@@ -66,7 +73,15 @@ impl Reasoner {
             map.insert(named(vocabulary, property)?, element);
         }
         let (uninformed, explain) = (options.uninformed, options.explain);
-        Ok(Self { vocabulary: vocabulary.clone(), extended: None, map, uninformed, explain, known: RefCell::default() })
+        Ok(Self {
+            vocabulary: vocabulary.clone(),
+            extended: None,
+            implied: Vec::new(),
+            map,
+            uninformed,
+            explain,
+            known: RefCell::default(),
+        })
     }
 
     pub(crate) fn vocabulary(&self) -> &Vocabulary {
@@ -79,6 +94,33 @@ impl Reasoner {
 
     /// Takes in a schema statement from data. Returns false if it would give a built-in term a new parent.
     pub(crate) fn learn(&mut self, child: &str, predicate: &str, parent: &str) -> bool {
+        if predicate != rdfs::SUB_CLASS_OF.as_str() {
+            self.meet(parent);
+        }
+        self.link(child, predicate, parent)
+    }
+
+    /// Puts a property of the data in the hierarchy, if its spelling implies a place there.
+    pub(crate) fn meet(&mut self, property: &str) {
+        for parent in self.vocabulary.implied_parents(property) {
+            if !self.hierarchy().properties.parents(property).any(|known| known == parent) {
+                self.link(property, rdfs::SUB_PROPERTY_OF.as_str(), &parent);
+                self.implied.push([property.to_owned(), parent]);
+            }
+        }
+    }
+
+    /// The `rdfs:subPropertyOf` statements that neither the vocabulary nor the data has, as child and parent.
+    pub(crate) fn implied_links(&self) -> &[[String; 2]] {
+        &self.implied
+    }
+
+    /// Takes in that the data marks a class `ds:notARecord`.
+    pub(crate) fn exclude(&mut self, class: &str) {
+        self.extended.get_or_insert_with(|| self.vocabulary.hierarchy().clone()).not_records.push(class.into());
+    }
+
+    fn link(&mut self, child: &str, predicate: &str, parent: &str) -> bool {
         self.known.get_mut().clear();
         let vocabulary = &self.vocabulary;
         let hierarchy = self.extended.get_or_insert_with(|| vocabulary.hierarchy().clone());
@@ -103,13 +145,17 @@ impl Reasoner {
             return facts.clone();
         }
         let hierarchy = self.hierarchy();
-        let upwards = hierarchy.properties.upwards(property);
+        let implied = self.vocabulary.implied_parents(property);
+        let upwards: Vec<_> = hierarchy.properties.walk(property, &implied, |_| false).iter().map(|it| it.0).collect();
+        let climbs = self.climbs(&upwards).map(|(property, ladder)| (NamedNode::new_unchecked(property), ladder));
         let facts = Arc::new(Facts {
             iri: NamedNode::new_unchecked(property),
             refines: upwards[1..].iter().map(|&term| NamedNode::new_unchecked(term)).collect(),
-            elements: self.elements(property),
-            role: role(&upwards),
-            is_dublin_core: hierarchy.is_dublin_core(property),
+            climbs: climbs.collect(),
+            elements: self.elements(property, &implied),
+            role: role(&upwards, hierarchy),
+            is_dublin_core: upwards.iter().any(|term| Hierarchy::is_in_dublin_core(term)),
+            implied: implied.clone(),
         });
         let mut known = self.known.borrow_mut();
         if known.len() >= REMEMBERED {
@@ -124,9 +170,9 @@ impl Reasoner {
         self.map.get(property).map(String::as_str).or_else(|| from_vocabulary().map(AsRef::as_ref))
     }
 
-    fn elements(&self, property: &str) -> Vec<Reached> {
+    fn elements(&self, property: &str, implied: &[String]) -> Vec<Reached> {
         let hierarchy = self.hierarchy();
-        let mut walk = hierarchy.properties.walk(property, |term| self.target(term).is_some());
+        let mut walk = hierarchy.properties.walk(property, implied, |term| self.target(term).is_some());
         if self.uninformed || hierarchy.is_element(property) {
             walk.truncate(1);
         }
@@ -195,7 +241,7 @@ fn named(vocabulary: &Vocabulary, name: &str) -> Result<String> {
 }
 
 /// The role of a property, given it and all that it refines, nearest first.
-fn role(upwards: &[&str]) -> Role {
+fn role(upwards: &[&str], hierarchy: &Hierarchy) -> Role {
     let position = |iri: &str| upwards.iter().position(|term| *term == iri);
     if let Some(index) = upwards[0].strip_prefix(ns::RDF).and_then(|name| name.strip_prefix('_')?.parse().ok()) {
         return Role::Member(index);
@@ -210,6 +256,12 @@ fn role(upwards: &[&str]) -> Role {
     ];
     if let Some((_, role)) = fixed.into_iter().find(|(iri, _)| position(iri.as_str()).is_some()) {
         return role;
+    }
+    if let Some(position) = ns::AUTHORITY.iter().position(|iri| *iri == upwards[0]) {
+        return Role::Authority(position);
+    }
+    if let Some(piece) = hierarchy.played(upwards, Piece::named) {
+        return Role::Piece(piece);
     }
     // A title comes after every label, and a main title before an alternative one.
     let is_title = |term: &&str| [ns::DC, ns::DCTERMS].iter().any(|known| term.strip_prefix(known) == Some("title"));

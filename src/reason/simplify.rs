@@ -34,6 +34,11 @@ impl Reasoner {
                         .with_help(remedy!("to keep such a property, pass ", option("map", "PROPERTY=ELEMENT")))
                 });
             }
+            if let Some(parent) = facts.implied.first() {
+                log.report("term-presumed", topic, || {
+                    note(format!("{} is not a known term, and is taken to refine {}", name(), ns::compact(parent)))
+                });
+            }
             for reached in &facts.elements {
                 let shape = nodes.shape(*value);
                 if !matches!(shape, Shape::Literal(_)) {

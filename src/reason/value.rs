@@ -1,11 +1,13 @@
 //! The dumb-down of a value: always a plain string, keeping its language.
 
+use oxrdf::vocab::rdf;
 use oxrdf::{Literal, LiteralRef, NamedNodeRef};
 use rustc_hash::FxHashSet;
 
 use super::nodes::{Leaf, Parts};
 use super::{Nodes, Reasoner, Shape};
 use crate::model::{limits, ns};
+use crate::scheme::{BoundingBox, Period, Point, Syntax};
 use crate::vocab::Prefers;
 
 /// A result of dumbing a value down.
@@ -62,7 +64,8 @@ impl Reasoner {
     pub(crate) fn keeps_text(&self, datatype: &str) -> bool {
         let vocabulary = self.vocabulary();
         datatype.starts_with(ns::XSD)
-            || !(vocabulary.syntax(datatype).is_some_and(|syntax| syntax.is_structured())
+            || !(datatype == rdf::XML_LITERAL.as_str()
+                || vocabulary.syntax(datatype).is_some_and(|syntax| syntax.is_structured())
                 || vocabulary.has_codes(datatype))
     }
 
@@ -124,7 +127,8 @@ impl Reasoner {
         let vocabulary = self.vocabulary();
         let datatype = literal.language().is_none().then(|| literal.datatype());
         for scheme in datatype.iter().chain(schemes).map(|iri| iri.as_str()).filter(|iri| !self.keeps_text(iri)) {
-            if let Some(text) = vocabulary.syntax(scheme).and_then(|syntax| syntax.readable(literal.value())) {
+            let in_dcsv = || vocabulary.syntax(scheme)?.readable(literal.value());
+            if let Some(text) = readable_xml(literal.value()).or_else(in_dcsv) {
                 return out.results.push((Plain::Made(plain(text, literal.language())), "its readable form"));
             }
             let labels = vocabulary.code_labels(scheme, literal.value()).filter(|_| prefers == Prefers::Label);
@@ -151,11 +155,12 @@ impl Reasoner {
             TypeName,
             Label,
             KnownLabel,
+            Pieces,
         }
         let order: &[Part] = match prefers {
-            Prefers::Iri => &[Part::Iri, Part::Value, Part::Label],
-            Prefers::Value => &[Part::Value, Part::TypeName, Part::Label, Part::KnownLabel, Part::Iri],
-            Prefers::Label => &[Part::Label, Part::KnownLabel, Part::Value, Part::Iri],
+            Prefers::Iri => &[Part::Iri, Part::Value, Part::Label, Part::Pieces],
+            Prefers::Value => &[Part::Value, Part::TypeName, Part::Label, Part::KnownLabel, Part::Pieces, Part::Iri],
+            Prefers::Label => &[Part::Label, Part::KnownLabel, Part::Value, Part::Pieces, Part::Iri],
         };
         let iri = if let Shape::Iri(iri) = leaf.shape { Some(iri.as_str()) } else { None };
         let before = out.results.len();
@@ -190,6 +195,15 @@ impl Reasoner {
                         }
                     }
                 }
+                (Part::Pieces, _) if parts.pieces.is_empty() => {}
+                (Part::Pieces, _) => {
+                    let name = self.name_in_pieces(nodes, parts).map(|name| (name, "the parts of its name"));
+                    let period = || {
+                        let may_be_period = iri.is_none() || prefers == Prefers::Value || self.is_period(parts);
+                        Some((self.period_in_pieces(nodes, parts).filter(|_| may_be_period)?, "its start and end"))
+                    };
+                    out.results.extend(name.or_else(period).map(|(text, how)| (Plain::Made(text), how)));
+                }
                 (_, None) => {}
             }
             if out.results.len() > before {
@@ -198,6 +212,16 @@ impl Reasoner {
         }
         out.lost += 1;
     }
+}
+
+/// What the XML form of a Period, a Point or a Box dumbs down to: the same as its DCSV does.
+fn readable_xml(text: &str) -> Option<String> {
+    let xml = Some(text.trim()).filter(|xml| xml.starts_with('<'))?;
+    let (syntax, dcsv) = (Period::from_xml(xml).map(|period| (Syntax::Period, period.to_string())))
+        .or_else(|_| Point::from_xml(xml).map(|point| (Syntax::Point, point.to_string())))
+        .or_else(|_| BoundingBox::from_xml(xml).map(|region| (Syntax::Box, region.to_string())))
+        .ok()?;
+    Some(syntax.readable(&dcsv).unwrap_or(dcsv))
 }
 
 /// The first label of each language.

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::files;
 use crate::model::{Error, ErrorKind, Log, Result, remedy};
+use crate::read::Input;
 use crate::vocab::graph::Graph;
 use crate::vocab::modules::{Added, BUILT_IN, BuiltIn, Presence, Selection};
 use crate::vocab::spelling::distance;
@@ -20,48 +21,60 @@ pub(crate) struct Change {
     pub summary: String,
 }
 
-/// A module, for people.
-#[derive(Serialize)]
-pub(crate) struct Module {
+/// A module of a [`Vocabulary`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Module {
+    /// The name by which it is switched, removed or exported.
     pub name: String,
+    /// Whether it comes with dcstore.
     pub is_built_in: bool,
+    /// Whether it is in use. A module of your own always is.
     pub is_on: bool,
+    /// What it holds, for people.
     pub summary: String,
 }
 
 impl Change {
-    /// Switches a built-in module on, or adds a file under `name`, else under the file's own name. A module of that
-    /// name is replaced.
+    /// Switches a built-in module on, or adds a file under `name`, else under the file's own name.
     pub(crate) fn add(
         settings: &[(String, Setting)],
         file_or_name: &str,
         name: Option<&str>,
         log: &Log,
     ) -> Result<Self> {
-        if let Some(module) = BuiltIn::named(file_or_name).filter(|_| name.is_none()) {
-            let before = Vocabulary::with_settings(settings)?;
-            before.with_module(module.name, log)?;
-            let state = if before.selection().is_on(module) { "was on already" } else { "is on" };
-            let setting = (module.presence == Presence::Off).then_some(Setting::On);
-            return Ok(Self {
-                module: module.name.into(),
-                setting,
-                summary: format!("the module {file_or_name} {state}"),
-            });
+        if name.is_none() && BuiltIn::named(file_or_name).is_some() {
+            return Self::switch_on(settings, file_or_name);
         }
-        let file = files::input(file_or_name)?;
-        let name = name.unwrap_or_else(|| file_name(file_or_name));
+        Self::add_file(settings, &files::input(file_or_name)?, name.unwrap_or_else(|| file_name(file_or_name)), log)
+    }
+
+    pub(crate) fn switch_on(settings: &[(String, Setting)], name: &str) -> Result<Self> {
+        let module = BuiltIn::named(name).ok_or_else(|| no_such_module(name, [].into_iter()))?;
+        if is_added(settings, name) {
+            return Err(Error::usage(format!("a module of your own is called {name}, as the built-in one is"))
+                .with_help("remove it, and add its file again under another name"));
+        }
+        let before = Vocabulary::with_settings(settings)?;
+        before.with_built_in(module)?;
+        let state = if before.selection().is_on(module) { "was on already" } else { "is on" };
+        let setting = (module.presence == Presence::Off).then_some(Setting::On);
+        Ok(Self { module: name.into(), setting, summary: format!("the module {name} {state}") })
+    }
+
+    /// A module of that name is replaced.
+    pub(crate) fn add_file(settings: &[(String, Setting)], file: &Input, name: &str, log: &Log) -> Result<Self> {
         if name.is_empty()
             || name == "-"
             || name.len() > 200
             || name.contains(char::is_control)
-            || BuiltIn::named(name).is_some()
+            || BuiltIn::named(name).is_some() && !is_added(settings, name)
         {
             return Err(Error::usage(format!("a module of your own cannot be called \"{name}\""))
                 .with_help(remedy!("pass ", option("name", "NAME"))));
         }
         // What is checked is what the store will read back.
-        let turtle = files::read(&file, log)?.to_turtle();
+        let turtle = files::read(file, log)?.to_turtle();
         let module = Added::parse(name, &turtle)?;
         let contents = contents(&module);
         let others: Vec<_> = settings.iter().filter(|(other, _)| other != name).cloned().collect();
@@ -73,22 +86,15 @@ impl Change {
 
     /// Switches a built-in module off, or forgets one of the user's. It reads none of those, so a damaged one can go.
     pub(crate) fn remove(settings: &[(String, Setting)], name: &str) -> Result<Self> {
-        if let Some(module) = BuiltIn::named(name) {
+        if let Some(module) = BuiltIn::named(name).filter(|_| !is_added(settings, name)) {
             return Self::switch_off(settings, module);
         }
         let names = || settings.iter().map(|(name, _)| name.as_str());
         let known = [name, file_name(name)]
             .into_iter()
-            .find(|name| names().any(|it| it == *name) && BuiltIn::named(name).is_none());
+            .find(|name| is_added(settings, name) || names().any(|it| it == *name) && BuiltIn::named(name).is_none());
         let Some(module) = known else {
-            let all = names().chain(BUILT_IN.iter().map(|module| module.name));
-            let near = all
-                .filter_map(|known| Some((distance(name, known).or(known.starts_with(name).then_some(9))?, known)))
-                .min();
-            let help = near.map_or(remedy!(command("vocab list --modules"), " names them"), |(_, near)| {
-                remedy!("did you mean {near}?")
-            });
-            return Err(Error::new(ErrorKind::NotFound, format!("there is no module called {name}")).with_help(help));
+            return Err(no_such_module(name, names()));
         };
         Ok(Self { module: module.to_owned(), setting: None, summary: format!("removed the module {module}") })
     }
@@ -118,8 +124,13 @@ impl Change {
 }
 
 impl Vocabulary {
+    /// This vocabulary with a built-in module on, such as `inverses`, `broader-subjects` or `works-only`.
+    pub fn with_enabled(&self, module: &str) -> Result<Self> {
+        self.with_built_in(BuiltIn::named(module).ok_or_else(|| no_such_module(module, [].into_iter()))?)
+    }
+
     /// Every built-in module, on or off, and then the user's.
-    pub(crate) fn modules(&self) -> Vec<Module> {
+    pub fn modules(&self) -> Vec<Module> {
         let selection = self.selection();
         let built_in = BUILT_IN.iter().map(|module| Module {
             name: module.name.to_owned(),
@@ -135,6 +146,20 @@ impl Vocabulary {
         });
         built_in.chain(added).collect()
     }
+}
+
+/// Whether a module of the user's has this name. A later version may have a built-in one of the same name.
+fn is_added(settings: &[(String, Setting)], name: &str) -> bool {
+    settings.iter().any(|(known, setting)| known == name && matches!(setting, Setting::Added(_)))
+}
+
+/// `own` are the names of the user's modules.
+pub(super) fn no_such_module<'n>(name: &str, own: impl Iterator<Item = &'n str>) -> Error {
+    let all = own.chain(BUILT_IN.iter().map(|module| module.name));
+    let near = all.filter_map(|known| Some((distance(name, known).or(known.starts_with(name).then_some(9))?, known)));
+    let help = (near.min())
+        .map_or(remedy!(command("vocab list --modules"), " names them"), |(_, near)| remedy!("did you mean {near}?"));
+    Error::new(ErrorKind::NotFound, format!("there is no module called {name}")).with_help(help)
 }
 
 fn file_name(path: &str) -> &str {

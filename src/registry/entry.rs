@@ -1,5 +1,7 @@
 //! All that the registry says about one term.
 
+use std::fmt;
+
 use oxrdf::Literal;
 use serde::{Serialize, Serializer};
 
@@ -17,6 +19,10 @@ pub(crate) struct Entry {
     pub name: String,
     pub kind: Kind,
     pub status: Option<Status>,
+    /// When DCMI issued it.
+    pub issued: Option<String>,
+    /// What the Usage Board ruled, when, and why.
+    pub decision: Option<Decision>,
     /// `None` for a term that only the data speaks of.
     pub module: Option<String>,
     pub label: Option<String>,
@@ -45,9 +51,29 @@ pub(crate) struct Entry {
     pub uses: Option<Uses>,
 }
 
+/// A ruling of the Usage Board.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Decision {
+    pub ruling: String,
+    pub date: Option<String>,
+    pub reason: Option<String>,
+}
+
+impl fmt::Display for Decision {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.ruling)?;
+        self.date.iter().try_for_each(|date| write!(f, " ({date})"))?;
+        self.reason.iter().try_for_each(|reason| write!(f, ". {reason}"))
+    }
+}
+
 impl Registry<'_> {
     pub(super) fn entry(&self, iri: &str, kind: Kind) -> Entry {
-        let term = self.about(iri);
+        self.entry_of(self.about(iri), kind)
+    }
+
+    pub(super) fn entry_of(&self, term: About<'_>, kind: Kind) -> Entry {
+        let iri = term.iri;
         let names = |iris: &mut dyn Iterator<Item = &str>| iris.map(|iri| self.vocabulary.compact(iri)).collect();
         let children = self.children.get(iri).into_iter().flatten().copied();
         let facts = kind.is_property().then(|| self.reasoner.facts(iri));
@@ -57,6 +83,12 @@ impl Registry<'_> {
             name: self.vocabulary.compact(iri),
             kind,
             status: self.status(iri, kind),
+            issued: text(term, &[ds("issued"), Name(ns::DCTERMS, "issued")]),
+            decision: text(term, &[ds("decision")]).map(|ruling| Decision {
+                ruling,
+                date: text(term, &[ds("decided")]),
+                reason: text(term, &[ds("decisionReason")]),
+            }),
             module: self.modules.get(iri).map(|&module| module.to_owned()),
             label: label(term),
             definition: text(term, &[Name(ns::SKOS, "definition"), Name(ns::RDFS, "comment")]),
@@ -78,9 +110,7 @@ impl Registry<'_> {
 
     /// A version of a scheme applies where its base does.
     pub(super) fn applies_to<'b>(&'b self, scheme: &'b str) -> Vec<&'b str> {
-        let schemes = self.vocabulary.bases().upwards(scheme).into_iter();
-        let mut lists = schemes.map(|scheme| self.about(scheme).iris(ds("appliesTo")).collect::<Vec<_>>());
-        lists.find(|properties| !properties.is_empty()).unwrap_or_default()
+        self.vocabulary.applies_to(scheme)
     }
 
     fn schemes<'b>(&'b self, term: About<'b>, kind: Kind) -> Vec<&'b str> {

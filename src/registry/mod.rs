@@ -2,15 +2,22 @@
 //! pages to lay out.
 
 mod change;
+mod concepts;
 mod entry;
+mod export;
 mod files;
 mod forms;
 mod review;
 mod search;
 mod tree;
 
+use std::cell::OnceCell;
+
 pub(crate) use change::Change;
+pub use change::Module;
+use concepts::Concepts;
 pub(crate) use entry::Entry;
+pub(crate) use export::{schema, write_schema};
 pub(crate) use review::{Finding, Review, review};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Serialize, Serializer};
@@ -18,6 +25,7 @@ pub(crate) use tree::{Branch, TreeOptions};
 
 use crate::model::ns;
 use crate::reason::Reasoner;
+use crate::store::Reader;
 use crate::vocab::graph::{About, Name, ds, subject};
 use crate::vocab::spelling::split;
 use crate::vocab::{Links, Status, Vocabulary};
@@ -36,7 +44,7 @@ pub(crate) enum Kind {
     /// A DCMI Type.
     Type,
     Class,
-    /// A member of a code list.
+    /// A member of a code list or a thesaurus.
     Concept,
 }
 
@@ -65,6 +73,16 @@ impl Kind {
         }
     }
 
+    /// What the terms just above and just below one of this kind are called.
+    pub(crate) fn neighbours(self) -> [&'static str; 2] {
+        match self {
+            Self::Scheme => ["Version of", "Versions"],
+            Self::Type | Self::Class => ["Parents", "Subclasses"],
+            Self::Concept => ["Broader", "Narrower"],
+            _ => ["Parents", "Refinements"],
+        }
+    }
+
     pub(crate) fn is_property(self) -> bool {
         self <= Self::Relator
     }
@@ -86,7 +104,7 @@ pub(crate) struct Filter {
     pub all: bool,
 }
 
-/// How many statements in a store have a property.
+/// How many statements in a store have a property, or how many records are on a concept.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub(crate) struct Uses {
     pub stated: u64,
@@ -105,6 +123,9 @@ pub(crate) struct Registry<'a> {
     children: FxHashMap<&'a str, Vec<&'a str>>,
     modules: FxHashMap<String, &'a str>,
     uses: Option<FxHashMap<&'a str, Uses>>,
+    /// The snapshot of an embedded store, for its concepts and their counts.
+    reader: Option<&'a Reader<'a>>,
+    concepts: OnceCell<Option<Concepts<'a>>>,
 }
 
 impl<'a> Registry<'a> {
@@ -141,15 +162,27 @@ impl<'a> Registry<'a> {
             uses
         });
         let kinds = terms.iter().copied().collect();
-        let schemes = terms.iter().filter(|(_, kind)| *kind == Kind::Scheme).map(|(iri, _)| *iri).collect();
+        let is_alias = |iri| vocabulary.is_built_in(iri) && vocabulary.bases().parents(iri).next().is_some();
+        let schemes = terms.iter().filter(|it| it.1 == Kind::Scheme && !is_alias(it.0)).map(|it| it.0).collect();
+        let (children, reader, concepts) = Default::default();
         let mut registry =
-            Self { reasoner, vocabulary, terms, kinds, schemes, children: FxHashMap::default(), modules, uses };
+            Self { reasoner, vocabulary, terms, kinds, schemes, children, modules, uses, reader, concepts };
         for &(term, kind) in &registry.terms {
             for parent in registry.links(kind).parents(term) {
                 registry.children.entry(parent).or_default().push(term);
             }
         }
         registry
+    }
+
+    /// The same registry, which also knows the concepts of a snapshot and the records on them.
+    pub(crate) fn with_snapshot(self, reader: &'a Reader<'a>) -> Self {
+        Self { reader: Some(reader), ..self }
+    }
+
+    /// Whether there is a store with any statement.
+    pub(crate) fn has_uses(&self) -> bool {
+        self.uses.as_ref().is_some_and(|uses| !uses.is_empty())
     }
 
     /// The terms that a module defines and that pass the filter.

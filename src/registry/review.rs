@@ -38,6 +38,9 @@ pub(crate) fn review(vocabulary: &Vocabulary, file: &Input, log: &Log) -> Result
     let registry = Registry::new(&reasoner, None);
     let mut holders = FxHashMap::<_, Vec<_>>::default();
     for &(iri, kind) in registry.terms.iter().filter(|(iri, kind)| kind.is_property() && registry.is_defined(iri)) {
+        if vocabulary.is_only_proposed(iri) {
+            continue;
+        }
         for (name, is_alias) in registry.names(iri, kind) {
             holders.entry(key(name)).or_default().push((iri, is_alias || kind == Kind::Relator));
         }
@@ -58,8 +61,8 @@ pub(crate) fn review(vocabulary: &Vocabulary, file: &Input, log: &Log) -> Result
     Ok(review)
 }
 
-struct Reviewer<'a> {
-    registry: &'a Registry<'a>,
+struct Reviewer<'a, 'r> {
+    registry: &'a Registry<'r>,
     /// The properties that go by each name, and whether it is a lesser name: an alias, or that of a role.
     holders: &'a FxHashMap<String, Vec<(&'a str, bool)>>,
     /// What the file itself says about the term.
@@ -67,7 +70,7 @@ struct Reviewer<'a> {
     findings: &'a mut Vec<Finding>,
 }
 
-impl Reviewer<'_> {
+impl Reviewer<'_, '_> {
     fn run(mut self, kind: Kind) {
         let vocabulary = self.registry.vocabulary;
         for breach in vocabulary.breaches(self.term) {

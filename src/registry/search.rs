@@ -24,7 +24,13 @@ impl<'a> Registry<'a> {
         let name = bare(name);
         let found = |iri: &str, route| {
             let (iri, kind) = self.kinds.get_key_value(iri)?;
-            Some(Found { entry: self.entry(iri, *kind), route, others: Vec::new() })
+            Some(Found { entry: self.full_entry(iri, *kind), route, others: Vec::new() })
+        };
+        let by_concept = || {
+            let concepts = self.concepts_named(name);
+            let (first, others) = concepts.split_first()?;
+            let others = others.iter().map(|iri| self.vocabulary.compact(iri)).collect();
+            Some(Found { entry: self.concept_entry(first), route: None, others })
         };
         let by_iri = || found(&self.vocabulary.expand(name).unwrap_or_else(|| name.to_owned()), None);
         let by_record_name = || {
@@ -33,14 +39,24 @@ impl<'a> Registry<'a> {
         };
         let by_token = || {
             let scheme = self.vocabulary.scheme_named(name);
-            let base = self.vocabulary.compact(scheme.iri.as_str());
-            found(scheme.iri.as_str(), scheme.warning.map(|_| format!("{name} is a version or translation of {base}")))
+            match self.vocabulary.coined_base(scheme.iri.as_str()) {
+                Some(base) => found(
+                    base,
+                    Some(format!("{name} is a version or translation of {}", self.vocabulary.compact(base))),
+                ),
+                None => found(scheme.iri.as_str(), None),
+            }
         };
         by_iri()
             .or_else(|| self.by_name(name))
+            .or_else(by_concept)
             .or_else(by_record_name)
             .or_else(by_token)
             .ok_or_else(|| self.not_found(name))
+    }
+
+    fn full_entry(&self, iri: &str, kind: Kind) -> Entry {
+        if kind == Kind::Concept { self.concept_entry(iri) } else { self.entry(iri, kind) }
     }
 
     fn by_name(&self, name: &str) -> Option<Found> {
@@ -49,12 +65,15 @@ impl<'a> Registry<'a> {
             let matches = self.names(iri, kind).filter(|(known, _)| key(known) == wanted);
             let (is_alias, is_respelled) = matches.map(|(known, is_alias)| (is_alias, known != name)).min()?;
             // `Title` is dc:title, though some code list may have a concept of just that spelling.
-            Some(((kind == Kind::Concept || !self.is_defined(iri), is_alias, is_respelled), iri, kind))
+            Some(((kind == Kind::Concept || !self.is_defined(iri), false, is_alias, is_respelled), iri, kind))
         });
         let mut ranked: Vec<_> = ranked.collect();
+        if ranked.iter().any(|(rank, iri, _)| !rank.0 && !self.vocabulary.is_built_in(iri)) {
+            ranked.iter_mut().for_each(|(rank, iri, _)| rank.1 = self.vocabulary.is_only_proposed(iri));
+        }
         ranked.sort_by_key(|(rank, ..)| *rank);
-        let (&((_, is_alias, _), iri, kind), others) = ranked.split_first()?;
-        let entry = self.entry(iri, kind);
+        let (&((_, _, is_alias, _), iri, kind), others) = ranked.split_first()?;
+        let entry = self.full_entry(iri, kind);
         let route = is_alias.then(|| format!("{name}: use {}", entry.label.as_ref().unwrap_or(&entry.name)));
         Some(Found { entry, route, others: others.iter().map(|(_, iri, _)| self.vocabulary.compact(iri)).collect() })
     }

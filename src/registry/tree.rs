@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::entry::label;
-use super::{Kind, Registry, Uses};
+use super::{Entry, Kind, Registry, Uses};
 use crate::model::{Error, ErrorKind, Result, remedy};
 
 /// Which branches to draw.
@@ -12,8 +12,10 @@ use crate::model::{Error, ErrorKind, Result, remedy};
 pub(crate) struct TreeOptions {
     /// Also the terms of old namespaces that no record uses, and properties that have nothing to do with Dublin Core.
     pub all: bool,
-    /// Only the properties that records use, and those above them.
+    /// Only the properties or concepts that records use, and those above them.
     pub used: bool,
+    /// Draw no more concepts once there are this many branches.
+    pub most: Option<usize>,
 }
 
 /// One line of a tree. A branch is followed by those below it.
@@ -21,6 +23,7 @@ pub(crate) struct TreeOptions {
 pub(crate) struct Branch {
     pub iri: String,
     pub name: String,
+    pub kind: Kind,
     pub label: Option<String>,
     /// 0 for a root.
     pub depth: usize,
@@ -43,8 +46,20 @@ impl<'a> Registry<'a> {
         }
         let (mut branches, mut drawn) = (Vec::new(), FxHashSet::default());
         if let Some(name) = root {
-            let root = self.kinds.get_key_value(self.show(name)?.entry.iri.as_str());
-            root.into_iter().for_each(|(root, kind)| self.draw(root, *kind, options, &mut drawn, &mut branches));
+            let Entry { iri, name, kind, label, uses, .. } = self.show(name)?.entry;
+            match self.kinds.get_key_value(iri.as_str()).filter(|_| kind != Kind::Concept) {
+                Some((root, kind)) => self.draw(root, *kind, options, &mut drawn, &mut branches),
+                None => {
+                    let (iri, depth, parent, is_last, is_repeated) = (iri.clone(), 0, None, true, false);
+                    branches.push(Branch { iri, name, kind, label, depth, parent, is_last, is_repeated, uses });
+                }
+            }
+            if matches!(kind, Kind::Concept | Kind::Scheme) {
+                let versions = branches.len();
+                self.draw_concepts(&iri, options, &mut branches);
+                let has_concepts = branches.len() > versions;
+                branches[..versions].iter_mut().filter(|it| it.depth == 1).for_each(|it| it.is_last &= !has_concepts);
+            }
             return Ok(branches);
         }
         let properties = self.terms.iter().filter(|(iri, kind)| {
@@ -76,6 +91,7 @@ impl<'a> Registry<'a> {
             out.push(Branch {
                 iri: iri.to_owned(),
                 name: self.vocabulary.compact(iri),
+                kind,
                 label: label(self.about(iri)),
                 depth,
                 parent: parent.map(str::to_owned),

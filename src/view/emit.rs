@@ -95,11 +95,23 @@ impl<'a> Emitter<'a> {
         graph: Option<NamedOrBlankNode>,
         statements: &[(Arc<Facts>, N::Value)],
     ) -> Result<()> {
-        let mut record = Description { subject, graph, ..Description::default() };
-        record.statements = match self.view {
+        self.record_with(reasoner, nodes, Description { subject, graph, ..Description::default() }, statements)
+    }
+
+    /// The same, where `record` has statements that are flat already. They come last.
+    pub(super) fn record_with<'n, N: Nodes<'n>>(
+        &mut self,
+        reasoner: &Reasoner,
+        nodes: &N,
+        mut record: Description,
+        statements: &[(Arc<Facts>, N::Value)],
+    ) -> Result<()> {
+        let mut flat = match self.view {
             View::Simple => reasoner.simplify(nodes, record.iri(), statements, self.log),
-            _ => reasoner.flatten(nodes, record.iri(), statements, self.log),
+            _ => reasoner.flatten_for(nodes, record.iri(), statements, self.format.name() == "dspace-csv", self.log),
         };
+        flat.append(&mut record.statements);
+        record.statements = flat;
         if self.view == View::Inferred {
             reasoner.infer(&mut record, &mut None::<fn() -> BlankNode>);
         }

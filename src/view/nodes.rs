@@ -7,7 +7,7 @@ use std::sync::Arc;
 use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::Result;
+use crate::model::{Result, ns};
 use crate::reason::{Facts, Nodes, Reasoner, Role, SCHEMA, Shape, ViewOptions};
 use crate::store::id::{self, Id};
 use crate::store::{Reader, Scan};
@@ -16,8 +16,10 @@ use crate::vocab::Vocabulary;
 /// A reasoner that knows the vocabulary, and every schema statement of the store.
 pub(crate) fn reasoner_for(reader: &Reader<'_>, vocabulary: &Vocabulary, options: &ViewOptions) -> Result<Reasoner> {
     let mut reasoner = Reasoner::new(vocabulary, options)?;
+    reader.properties().for_each(|(property, _)| reasoner.meet(reader.text(property)));
+    let links = SCHEMA.into_iter().chain(vocabulary.hierarchy().follows_inverses().then_some(ns::INVERSE_OF));
     let mut waiting: Vec<_> =
-        reader.properties_with(id::IRI).flat_map(|used| SCHEMA.map(|link| (used, link))).collect();
+        reader.properties_with(id::IRI).flat_map(|used| links.clone().map(move |link| (used, link))).collect();
     // A statement may say that another property refines one of these, so go round until nothing is new.
     while let Some(position) = waiting
         .iter()
@@ -27,6 +29,15 @@ pub(crate) fn reasoner_for(reader: &Reader<'_>, vocabulary: &Vocabulary, options
         for [_, parent, child, _] in reader.pos().with_prefix([used]) {
             if id::tag(parent) == id::IRI && id::tag(child) == id::IRI {
                 reasoner.learn(reader.text(child), link.as_str(), reader.text(parent));
+            }
+        }
+    }
+    // The data may name more classes that are not records, once a module has named any.
+    let excludes = !vocabulary.hierarchy().not_records.is_empty();
+    if let Some(mark) = excludes.then(|| reader.iri(ns::NOT_A_RECORD.as_str())).flatten() {
+        for [_, flag, class, _] in reader.pos().with_prefix([mark]) {
+            if id::tag(class) == id::IRI && matches!(reader.text(flag), "true" | "1") {
+                reasoner.exclude(reader.text(class));
             }
         }
     }

@@ -1,10 +1,16 @@
 //! Which subjects of a snapshot are records.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 
+use oxrdf::NamedOrBlankNodeRef;
+use oxrdf::vocab::rdf;
+
+use super::Context;
+use crate::model::{Diagnostic, ns, remedy};
 use crate::reason::{Reasoner, Role};
 use crate::store::id::{self, Id};
 use crate::store::{Reader, Scan};
+use crate::vocab::modules::BuiltIn;
 
 /// A subject is a record if it has a Dublin Core statement, and no source gives it a class marked `ds:notARecord`.
 ///
@@ -57,5 +63,46 @@ impl<'t> Records<'t> {
     /// The statements in use that exclude their subject, as property and class; sorted.
     pub(crate) fn exclusions(&self) -> impl Iterator<Item = [Id; 2]> {
         self.excluded.iter().map(|(statement, _)| *statement)
+    }
+}
+
+/// Advises the module `works-only` if it is off, and a class that it names has many members that count as records.
+/// Many is over a tenth of `records`, the number that a load has just written.
+pub(crate) fn suggest_works_only(reader: &Reader<'_>, records: u64, context: Context<'_>) {
+    /// With fewer than this, nothing is swamped.
+    const FEW: u64 = 3;
+    let module = BuiltIn::named("works-only").filter(|module| !context.vocabulary.selection().is_on(module));
+    let (Some(module), Some(is_a)) = (module.filter(|_| records >= FEW), reader.iri(rdf::TYPE.as_str())) else {
+        return;
+    };
+    let mut classes = Vec::new();
+    module.each_link(|triple| {
+        if let NamedOrBlankNodeRef::NamedNode(class) = triple.subject {
+            classes.extend(reader.iri(class.as_str()));
+        }
+    });
+    let is_dublin_core = |property: &Id| context.vocabulary.hierarchy().is_dublin_core(reader.text(*property));
+    let properties = OnceCell::new();
+    let (mut pos, mut spo) = (reader.pos(), reader.spo());
+    for class in classes {
+        // The first few members stand for all, so that a small load into a large store stays quick.
+        let members = pos.with_prefix([is_a, class]).take((records / 10).max(FEW) as usize + 1).map(|row| row[2]);
+        let members: Vec<_> = members.collect();
+        let properties: &Vec<_> = match members.len() as u64 {
+            count if count < FEW || count * 10 <= records => continue,
+            _ => properties.get_or_init(|| reader.properties().map(|row| row.0).filter(is_dublin_core).collect()),
+        };
+        let mut is_record = |member: &&Id| spo.with_prefix([**member]).any(|row| properties.contains(&row[3]));
+        let sample = &members[..members.len().min(100)];
+        if sample.iter().filter(&mut is_record).count() * 2 > sample.len() {
+            return context.log.report("not-works", "", || {
+                let class = ns::compact(reader.text(class));
+                Diagnostic::note(format!("many of the records are of the class {class}, and so are not works"))
+                    .with_help(remedy!(
+                        "to leave them out of counts and searches, run ",
+                        command("vocab add works-only")
+                    ))
+            });
+        }
     }
 }

@@ -22,6 +22,9 @@ pub(crate) struct Breach {
 impl Vocabulary {
     /// This vocabulary with a built-in module on.
     pub(crate) fn with_built_in(&self, module: &'static BuiltIn) -> Result<Self> {
+        if self.selection().is_on(module) {
+            return Ok(self.clone());
+        }
         let mut selection = self.0.selection.clone();
         selection.switch(module, true);
         if let Some(needed) = module.needs.filter(|_| !selection.is_on(module)) {

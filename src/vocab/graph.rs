@@ -62,6 +62,11 @@ impl Graph {
         self.subjects.iter().flatten()
     }
 
+    /// The statements about each subject.
+    pub(crate) fn into_subjects(self) -> Vec<Vec<Triple>> {
+        self.subjects
+    }
+
     /// Every subject that has an IRI.
     pub(crate) fn terms(&self) -> impl Iterator<Item = About<'_>> {
         self.subjects.iter().filter_map(|statements| match &statements.first()?.subject {

@@ -7,6 +7,7 @@ use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{NamedNode, NamedOrBlankNodeRef, TermRef, TripleRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::spelling::local_name;
 use crate::model::ns;
 
 /// One kind of link: from each term to its direct parents, in the order stated.
@@ -28,6 +29,10 @@ impl Links {
         }
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.up.is_empty()
+    }
+
     /// Every term that has a parent, in no particular order.
     pub(crate) fn terms(&self) -> impl Iterator<Item = &str> {
         self.up.keys().map(AsRef::as_ref)
@@ -38,14 +43,20 @@ impl Links {
     }
 
     /// `term` and everything above it, nearest first, each with the position of the term that it was reached from.
-    /// The walk does not go on past a term for which `stop` holds.
-    pub(crate) fn walk<'a>(&'a self, term: &'a str, stop: impl Fn(&str) -> bool) -> Vec<(&'a str, usize)> {
+    /// `also` are further parents of `term`. The walk does not go on past a term for which `stop` holds.
+    pub(crate) fn walk<'a>(
+        &'a self,
+        term: &'a str,
+        also: &'a [String],
+        stop: impl Fn(&str) -> bool,
+    ) -> Vec<(&'a str, usize)> {
         let mut reached = vec![(term, 0)];
         let mut seen = FxHashSet::from_iter([term]);
         let mut waiting = VecDeque::from([0]);
         while let Some(position) = waiting.pop_front() {
             let term = reached[position].0;
-            for parent in self.parents(term).filter(|_| !stop(term)) {
+            let also = also.iter().filter(|_| position == 0).map(String::as_str);
+            for parent in self.parents(term).chain(also).filter(|_| !stop(term)) {
                 if seen.insert(parent) {
                     waiting.push_back(reached.len());
                     reached.push((parent, position));
@@ -57,7 +68,7 @@ impl Links {
 
     /// `term` and everything above it, nearest first.
     pub(crate) fn upwards<'a>(&'a self, term: &'a str) -> Vec<&'a str> {
-        self.walk(term, |_| false).into_iter().map(|(term, _)| term).collect()
+        self.walk(term, &[], |_| false).into_iter().map(|(term, _)| term).collect()
     }
 
     /// `term` and everything below it.
@@ -111,6 +122,12 @@ pub(crate) struct Hierarchy {
     pub prefers: FxHashMap<Arc<str>, Prefers>,
     /// `ds:notARecord`: the classes whose members are not records.
     pub not_records: Vec<Arc<str>>,
+    /// `ds:plays`: the part that another vocabulary's term plays in a rule, such as "family-name" or "broader".
+    pub plays: FxHashMap<Arc<str>, Arc<str>>,
+    /// `owl:inverseOf`, each way.
+    pub inverses: Links,
+    /// `ds:givesConceptsTo`: from a property whose values may name concepts, to the property that gets those.
+    pub concept_takers: Links,
 }
 
 impl Hierarchy {
@@ -131,6 +148,8 @@ impl Hierarchy {
                 };
                 self.prefers.insert(term.into(), part);
             }
+            (Some("plays"), TermRef::Literal(part)) => _ = self.plays.insert(term.into(), part.value().into()),
+            (Some("givesConceptsTo"), TermRef::NamedNode(taker)) => self.concept_takers.add(term, taker.as_str()),
             (Some("notARecord"), TermRef::Literal(flag)) if matches!(flag.value(), "true" | "1") => {
                 self.not_records.push(term.into());
             }
@@ -166,6 +185,10 @@ impl Hierarchy {
                 self.equivalents.add(parent, child);
             }
             whole
+        } else if predicate == ns::INVERSE_OF.as_str() {
+            self.inverses.add(child, parent);
+            self.inverses.add(parent, child);
+            true
         } else {
             true
         }
@@ -177,6 +200,23 @@ impl Hierarchy {
 
     /// Whether a statement with this property makes its subject a record.
     pub(crate) fn is_dublin_core(&self, property: &str) -> bool {
-        self.properties.upwards(property).iter().any(|term| term.starts_with(ns::DC) || term.starts_with(ns::DCTERMS))
+        self.properties.upwards(property).into_iter().any(Self::is_in_dublin_core)
+    }
+
+    /// Whether a term is in one of the two namespaces of Dublin Core's properties, however that is misspelled.
+    pub(crate) fn is_in_dublin_core(term: &str) -> bool {
+        [ns::DC, ns::DCTERMS]
+            .iter()
+            .any(|namespace| term.starts_with(namespace) || local_name(term, namespace).is_some())
+    }
+
+    /// What the nearest of these terms that plays a part plays, among the parts that `parse` knows.
+    pub(crate) fn played<T>(&self, terms: &[&str], parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+        terms.iter().find_map(|term| parse(self.plays.get(*term)?))
+    }
+
+    /// Whether `owl:inverseOf` is followed.
+    pub(crate) fn follows_inverses(&self) -> bool {
+        self.plays.contains_key(ns::INVERSE_OF.as_str())
     }
 }

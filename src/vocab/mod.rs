@@ -7,6 +7,7 @@ mod added;
 mod codes;
 pub(crate) mod graph;
 mod hierarchy;
+mod implied;
 mod links;
 pub(crate) mod modules;
 mod names;
@@ -65,6 +66,10 @@ struct Inner {
     syntaxes: FxHashMap<String, Syntax>,
     /// `ds:versionOf`
     bases: Links,
+    /// The terms of type `ds:Namespace`.
+    namespaces: Vec<String>,
+    /// `ds:otherCodesRefine`: a namespace, and the parent of each code in it that is not known.
+    open_codes: Vec<(String, String)>,
     graph: OnceLock<Graph>,
     labels: OnceLock<FxHashMap<String, Vec<Literal>>>,
     names: OnceLock<Names>,
@@ -89,11 +94,12 @@ impl Vocabulary {
         inner.built_in.reserve(1500);
         let mut learn = |triple: TripleRef<'_>| {
             inner.learn(triple);
-            if let (NamedOrBlankNodeRef::NamedNode(class), true) =
-                (triple.subject, triple.predicate == ns::NOT_A_RECORD)
+            let is_mention = matches!(triple.predicate.as_str().strip_prefix(ns::DS), Some("notARecord" | "plays"));
+            if let NamedOrBlankNodeRef::NamedNode(term) = triple.subject
+                && (is_mention || triple.predicate == ns::INVERSE_OF)
             {
-                // These classes are other people's, whose own schemas may give them parents.
-                inner.mentioned.insert(class.as_str().to_owned());
+                // These define nothing, so a term's own schema may still give it parents.
+                inner.mentioned.insert(term.as_str().to_owned());
                 return;
             }
             let is_link = triple.predicate == rdfs::SUB_PROPERTY_OF || triple.predicate == ns::EQUIVALENT_PROPERTY;
@@ -142,7 +148,14 @@ impl Vocabulary {
 
     /// False only if none of [`Self::triples`] has this predicate. It reads no definitions.
     pub(crate) fn may_use_predicate(&self, iri: &str) -> bool {
-        modules::may_use_predicate(iri) || self.0.added_predicates.contains(iri)
+        modules::may_use_predicate(iri)
+            || self.0.added_predicates.contains(iri)
+            || iri == ns::NOT_A_RECORD.as_str() && !self.hierarchy().not_records.is_empty()
+    }
+
+    /// The predicates of [`Self::triples`] that the user's modules use.
+    pub(crate) fn added_predicates(&self) -> impl Iterator<Item = &str> {
+        self.0.added_predicates.iter().map(String::as_str)
     }
 
     /// False only if none of [`Self::triples`] has this IRI as its subject. It reads no definitions.
@@ -163,8 +176,8 @@ impl Vocabulary {
     /// What `find` gives for a scheme, or else for the nearest scheme of which it is a version.
     pub(crate) fn inherited<T>(&self, scheme: &str, find: impl Fn(&str) -> Option<T>) -> Option<T> {
         find(scheme).or_else(|| {
-            self.0.bases.parents(scheme).next()?;
-            self.0.bases.upwards(scheme).into_iter().find_map(&find)
+            self.0.bases.parents(scheme).next().or_else(|| self.coined_base(scheme))?;
+            self.scheme_and_bases(scheme).into_iter().find_map(&find)
         })
     }
 
@@ -221,6 +234,12 @@ impl Inner {
                 self.syntaxes.extend(Syntax::named(name.value()).map(|syntax| (scheme.as_str().to_owned(), syntax)));
             }
             (Some("versionOf"), TermRef::NamedNode(base)) => self.bases.add(scheme.as_str(), base.as_str()),
+            (Some("otherCodesRefine"), TermRef::NamedNode(parent)) => {
+                self.open_codes.push((scheme.as_str().to_owned(), parent.as_str().to_owned()));
+            }
+            (None, TermRef::NamedNode(class)) if graph::ds("Namespace").is(class.as_str()) => {
+                self.namespaces.push(scheme.as_str().to_owned());
+            }
             _ => {}
         }
     }

@@ -83,20 +83,29 @@ macro_rules! module {
 }
 
 /// Of two terms with one name, the one in the earlier module wins.
-pub(crate) static BUILT_IN: [BuiltIn; 14] = [
+pub(crate) static BUILT_IN: [BuiltIn; 19] = [
     module!("elements", Always, None, described, "The 15 elements"),
     module!("terms", On, None, described, "The properties and classes of DCMI Metadata Terms"),
     module!("types", On, None, described, "The DCMI Types"),
     module!("schemes", On, None, described, "The encoding schemes"),
     module!("relators", On, None, described, "The MARC relators, with the Library of Congress's links"),
-    module!("relators-as-contributors", On, Some("relators"), "Every relator refines dc:contributor"),
+    module!("relators-as-contributors", On, Some("relators"), "Every relator for an agent refines dc:contributor"),
     module!("creator-as-contributor", Off, None, "dc:creator refines dc:contributor"),
     module!("proposed", On, None, described, "DC-Lib and DC-Gov terms that DCMI never adopted"),
     module!("legacy-elements", On, None, "The elements in their namespaces before version 1.1"),
     module!("legacy-relators", On, Some("relators"), "The relators in their namespaces before id.loc.gov"),
-    module!("labels", On, None, "The properties that count as a label"),
+    module!("labels", On, None, "The properties that count as a label, or as a part of one"),
     module!("rss", On, None, "The title, description and link of RSS 1.0 refine elements"),
+    module!("zotero", On, Some("relators"), "Zotero's lists of authors, editors and others refine their roles"),
+    module!("dcam", On, None, described, "The terms of the DCMI Abstract Model"),
+    module!("agent-details", On, None, described, "An agent's address, affiliation or ORCID is not an agent"),
     module!("sets", On, None, described, "ds:inSet, for the OAI-PMH sets that a record is in"),
+    module!(
+        "inverses",
+        embedded_only,
+        "hasPart and isPartOf, DCMI's other pairs, and any owl:inverseOf hold both ways"
+    ),
+    module!("broader-subjects", embedded_only, "A record is also about the SKOS concepts above its subjects"),
     module!("works-only", embedded_only, "Files, distributions, web resources and concepts are not records"),
 ];
 
@@ -104,8 +113,9 @@ pub(crate) static BUILT_IN: [BuiltIn; 14] = [
 pub(crate) fn may_use_predicate(iri: &str) -> bool {
     // The rest of our namespace belongs to records. ds:captured refines dc:date, so if it counted here, every query
     // for a date would read the whole vocabulary.
-    const OURS: &str = "appliesTo datatype definitionLanguage doubtfulName formerly isoName maximumOccurrence \
-        notARecord obligation outranks prefers prefix qualifierOnly qualifies registrationAuthority status syntax takesRoles token";
+    const OURS: &str = "agentQualifier appliesTo datatype decided decision decisionReason definitionLanguage \
+        doubtfulName formerly givesConceptsTo isoName issued maximumOccurrence obligation otherCodesRefine outranks plays \
+        prefers prefix qualifierOnly qualifies registrationAuthority status syntax takesRoles token versionOf";
     iri.strip_prefix(ns::DS).is_some_and(|local| OURS.split(' ').any(|ours| ours == local))
         || [ns::RDFS, ns::SKOS, ns::OWL, ns::DCAM].iter().any(|namespace| iri.starts_with(namespace))
         || iri == oxrdf::vocab::rdf::TYPE.as_str()
@@ -123,6 +133,11 @@ impl BuiltIn {
     /// The same as [`Self::links`], quickly.
     pub(crate) fn each_link(&self, each: impl FnMut(oxrdf::TripleRef<'_>)) {
         super::links::read(self.links, each);
+    }
+
+    /// The prefixes of its links, each with its namespace.
+    pub(crate) fn prefixes(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+        self.links.lines().filter_map(|line| line.strip_prefix("@prefix ")?.strip_suffix("> .")?.split_once(": <"))
     }
 
     pub(crate) fn descriptions(&self) -> impl Iterator<Item = Triple> + use<> {
@@ -257,7 +272,7 @@ mod tests {
                 for triple in TurtleParser::new().for_slice(turtle).map(Result::unwrap) {
                     let predicate = triple.predicate.as_str();
                     assert!(vocabulary.may_describe(graph::subject(&triple)), "{triple}");
-                    assert!(may_use_predicate(predicate), "{triple}");
+                    assert!(vocabulary.may_use_predicate(predicate), "{triple}");
                     assert!(!vocabulary.hierarchy().is_dublin_core(predicate), "{triple}");
                     let links = ["subPropertyOf", "subClassOf", "equivalentProperty", "syntax", "dumbsDownTo"];
                     assert!(may_link || !links.iter().any(|link| predicate.ends_with(link)), "{triple}");

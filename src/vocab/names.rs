@@ -20,6 +20,8 @@ pub(super) struct Named {
     pub alone: Alone,
     /// Whether the name is a USE reference or the like, and not the term's own.
     pub is_alias: bool,
+    /// Whether it is a proposed term of ours, and a term of the user's goes by the name too.
+    yields: bool,
 }
 
 #[derive(Default)]
@@ -46,7 +48,12 @@ impl Vocabulary {
                     names.add(term);
                 }
             }
-            names.properties.values_mut().for_each(|named| named.sort_by_key(|named| named.is_alias));
+            for named in names.properties.values_mut().filter(|named| named.len() > 1) {
+                if named.iter().any(|named| !self.is_built_in(&named.iri)) {
+                    named.iter_mut().for_each(|named| named.yields = self.is_only_proposed(&named.iri));
+                }
+                named.sort_by_key(|named| (named.yields, named.is_alias));
+            }
             names
         })
     }
@@ -77,7 +84,7 @@ impl Names {
             if !name.is_empty() {
                 let known = self.properties.entry(name).or_default();
                 if known.iter().all(|named| named.iri != term.iri) {
-                    known.push(Named { iri: term.iri.to_owned(), alone, is_alias });
+                    known.push(Named { iri: term.iri.to_owned(), alone, is_alias, yields: false });
                 }
             }
         }
@@ -91,7 +98,7 @@ impl Names {
     /// The property that goes by a name among those that `is_wanted` accepts. An alias that leads to two leads nowhere.
     pub(super) fn find(&self, name: &str, is_wanted: impl Fn(&Named) -> bool) -> Option<&Named> {
         let mut wanted = self.properties(name).iter().filter(|named| is_wanted(named));
-        wanted.next().filter(|first| !first.is_alias || wanted.next().is_none())
+        wanted.next().filter(|first| !first.is_alias || wanted.next().is_none_or(|second| second.yields))
     }
 
     /// The property whose name is most like this one. Roles are left out: some role is near most words.

@@ -19,6 +19,7 @@ const LONGEST_HEAD: usize = 40;
 /// Qualifiers after this many are not looked up.
 const DEEPEST_QUALIFIER: usize = 8;
 const FIELD: &str = "field.";
+const ABOUT_AGENT: &str = "urn:x-dcstore:aboutAgent";
 
 /// What a name in a record stands for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -183,6 +184,8 @@ impl Vocabulary {
         // Qualifiers are looked up as a coined IRI spells them, so that the IRI reads back as the same property.
         let qualifiers: Vec<_> = qualifiers.iter().map(|qualifier| slug(&qualifier.to_lowercase())).collect();
         let (mut term, mut stem) = (head, split(head).1.to_lowercase());
+        let is_of_agents = self.graph().about(self.as_element(head)).is_set(ds("takesRoles"));
+        let about_agent = self.agent_detail(&qualifiers).filter(|_| is_of_agents);
         for (position, qualifier) in qualifiers.iter().enumerate() {
             term = self.as_element(term);
             if let Some(refinement) = self.refinement(term, qualifier).filter(|_| position < DEEPEST_QUALIFIER) {
@@ -198,10 +201,22 @@ impl Vocabulary {
             {
                 rest[0] = label;
             }
-            let parents: Vec<_> = [term].into_iter().chain(role).collect();
+            let parents = about_agent.map_or_else(|| [term].into_iter().chain(role).collect(), |parent| vec![parent]);
             return Property::coined(&format!("{stem}.{}", rest.join(".")), &parents);
         }
         Property::known(term)
+    }
+
+    /// The parent of a property with these qualifiers, if one of them describes an agent: `email`, or `authorEmail`.
+    fn agent_detail(&self, qualifiers: &[String]) -> Option<&str> {
+        let graph = self.graph();
+        let is_role = |name: &str| self.names().find(name, |named| graph.about(&named.iri).is_relator()).is_some();
+        let is_used = |detail: &str| {
+            let is_detail =
+                |name: String| name.strip_suffix(&key(detail)).is_some_and(|it| it.is_empty() || is_role(it));
+            qualifiers.iter().take(DEEPEST_QUALIFIER).map(|qualifier| key(qualifier)).any(is_detail)
+        };
+        graph.about(ABOUT_AGENT).texts(ds("agentQualifier")).any(is_used).then_some(ABOUT_AGENT)
     }
 
     /// The known property that `qualifier` names when it follows `head`.
@@ -236,6 +251,10 @@ impl Vocabulary {
 
     /// A name that its namespace does not have.
     fn unknown(&self, namespace: &str, local: &str) -> Property {
+        let code = format!("{namespace}{}", local.to_ascii_lowercase());
+        if self.parent_of_code(&code).is_some() {
+            return Property::known(code);
+        }
         match NamedNode::new(format!("{namespace}{local}")) {
             Ok(iri) if !local.is_empty() => {
                 let name = ns::compact(iri.as_str());

@@ -16,6 +16,18 @@ pub(crate) fn namespace_key(namespace: &str) -> String {
     rest.trim_start_matches("www.").trim_end_matches(['/', '#']).to_owned()
 }
 
+/// The name that an IRI has in a namespace, if it is in it but for the slips that [`namespace_key`] forgives.
+pub(crate) fn local_name<'i>(iri: &'i str, namespace: &str) -> Option<&'i str> {
+    fn place(iri: &str) -> Option<&str> {
+        let rest = iri.strip_prefix("http://").or_else(|| iri.strip_prefix("https://"))?;
+        Some(rest.strip_prefix("www.").unwrap_or(rest))
+    }
+    let stem = place(namespace)?.trim_end_matches(['/', '#']);
+    let (head, rest) = place(iri)?.split_at_checked(stem.len())?;
+    let local = head.eq_ignore_ascii_case(stem).then(|| rest.trim_start_matches(['/', '#']))?;
+    (local.starts_with(char::is_alphabetic) && !local.contains(['/', '#'])).then_some(local)
+}
+
 /// An IRI's namespace and local name.
 pub(crate) fn split(iri: &str) -> (&str, &str) {
     iri.split_at(iri.rfind(['/', '#', ':']).map_or(0, |position| position + 1))

@@ -60,13 +60,23 @@ impl Vocabulary {
         status(iri).or_else(|| status(split(iri).0)).is_some_and(|status| status.eq_ignore_ascii_case("obsolete"))
     }
 
+    /// Whether the term is one of ours that DCMI never adopted. Such a term gives way to one of the user's.
+    pub(crate) fn is_only_proposed(&self, iri: &str) -> bool {
+        self.is_built_in(iri) && self.graph().about(iri).texts(ds("status")).any(|status| status == "proposed")
+    }
+
     pub(crate) fn is_scheme(&self, iri: &str) -> bool {
-        self.may_describe(iri) && self.graph().about(iri).is_scheme() || self.has_codes(iri)
+        self.may_describe(iri) && self.graph().about(iri).is_scheme()
+            || self.has_codes(iri)
+            || self.coined_base(iri).is_some()
     }
 
     /// A scheme, and those of which it is a version.
     pub(crate) fn scheme_and_bases<'a>(&'a self, scheme: &'a str) -> Vec<&'a str> {
-        self.0.bases.upwards(scheme)
+        match self.coined_base(scheme) {
+            Some(base) => [scheme].into_iter().chain(self.0.bases.upwards(base)).collect(),
+            None => self.0.bases.upwards(scheme),
+        }
     }
 
     /// The properties that a scheme is for. A version of a scheme applies where its base does.

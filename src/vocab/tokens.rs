@@ -47,9 +47,13 @@ impl Vocabulary {
     pub(crate) fn registered(&self, token: &str) -> Option<&str> {
         let Tokens(tokens) = self.0.tokens.get_or_init(|| {
             let schemes: Vec<_> = self.graph().terms().filter(|term| term.is_scheme()).collect();
-            let (built_in, added): (Vec<_>, Vec<_>) = schemes.iter().partition(|term| self.is_built_in(term.iri));
+            let (built_in, added): (Vec<&About<'_>>, Vec<_>) =
+                schemes.iter().partition(|term| self.is_built_in(term.iri));
+            // The built-in versions of a scheme are other people's IRIs for it, and go by no token.
+            let built_in = built_in.into_iter().filter(|term| term.has(TOKEN));
+            let (proposed, adopted) = built_in.partition(|term| self.is_only_proposed(term.iri));
             let mut tokens = FxHashMap::default();
-            for schemes in [built_in, added] {
+            for schemes in [adopted, added, proposed] {
                 let names = |scheme: &&About<'_>| {
                     let declared = scheme.texts(TOKEN).map(|token| (0, token));
                     let others = own_tokens(**scheme).chain(scheme.labels()).chain(scheme.aliases());
@@ -100,19 +104,23 @@ impl Vocabulary {
 
     /// What a message calls a scheme: the token that its module gives it, whichever module that is.
     pub(crate) fn scheme_name(&self, iri: &str) -> String {
-        self.graph().about(iri).texts(TOKEN).next().map_or_else(|| self.scheme_token(iri), str::to_owned)
+        let token = |iri: &str| self.graph().about(iri).texts(TOKEN).next().map(str::to_owned);
+        let own = if self.is_built_in(iri) { self.inherited(iri, token) } else { token(iri) };
+        own.unwrap_or_else(|| self.scheme_token(iri))
     }
 
     fn by_token(&self, token: &str) -> Option<Scheme> {
         if let Some(iri) = self.registered(token) {
             return Some(self.scheme_at(iri));
         }
-        let base = self.base_of(token)?;
-        let message = format!(
-            "the scheme {token} is read as {}; register it with ds:versionOf to keep the two apart",
-            self.compact(base)
-        );
-        Some(Scheme { warning: Some(("scheme-version", message)), ..self.scheme_at(base) })
+        let version = format!("{}{UNKNOWN}{}", ns::DS, slug(token));
+        self.coined_base(&version).map(|_| self.scheme_at(&version))
+    }
+
+    /// The base of a version or translation that nobody has registered, and whose IRI was coined from its token.
+    pub(crate) fn coined_base(&self, iri: &str) -> Option<&str> {
+        let token = iri.strip_prefix(ns::DS)?.strip_prefix(UNKNOWN).filter(|_| !self.may_describe(iri))?;
+        self.base_of(token)
     }
 
     /// The vocabulary scheme of which a token names a version or a translation: `DDC21`, `DDC-fr`, `DDC21ab-fr`.
@@ -143,7 +151,7 @@ impl Vocabulary {
         } else {
             SchemeKind::Vocabulary
         };
-        let is_known = is_standard || graph.about(iri).is_scheme() || self.has_codes(iri);
+        let is_known = is_standard || self.is_scheme(iri);
         Scheme { iri: NamedNode::new_unchecked(iri), kind, is_known, warning: None }
     }
 }

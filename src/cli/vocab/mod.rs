@@ -1,6 +1,7 @@
 //! `dcstore vocab`: the registry, and changes to a store's vocabulary.
 
 mod change;
+mod export;
 mod list;
 mod review;
 mod show;
@@ -32,6 +33,7 @@ enum Command {
     Add(change::AddArgs),
     Remove(change::RemoveArgs),
     Review(review::Args),
+    Export(export::Args),
 }
 
 /// The choice between text for people and JSON for programs.
@@ -53,6 +55,7 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         Command::Add(args) => change::add(&args, session),
         Command::Remove(args) => change::remove(&args, session),
         Command::Review(args) => review::run(&args, session),
+        Command::Export(args) => export::run(&args, session),
     }
 }
 
@@ -61,8 +64,23 @@ fn with_registry<T>(session: &Session, work: impl FnOnce(&Registry<'_>) -> Resul
     let Some(store) = session.existing_store()? else {
         return work(&Registry::new(&Reasoner::new(&session.vocabulary()?, &ViewOptions::default())?, None));
     };
-    let reasoner = store.with_context(&session.log, |context| store.backend.reasoner(context))?;
-    work(&Registry::new(&reasoner, Some(&store.property_counts()?)))
+    let (reasoner, counts) =
+        (store.with_context(&session.log, |it| store.backend.reasoner(it))?, store.property_counts()?);
+    match &store.embedded {
+        Some(embedded) => embedded.database.read(|reader| {
+            let reader = reader.again();
+            work(&Registry::new(&reasoner, Some(&counts)).with_snapshot(&reader))
+        }),
+        None => work(&Registry::new(&reasoner, Some(&counts))),
+    }
+}
+
+/// The store's reasoner, or that of the built-in vocabulary if there is no store.
+fn reasoner(session: &Session) -> Result<Reasoner> {
+    match session.existing_store()? {
+        Some(store) => store.with_context(&session.log, |context| store.backend.reasoner(context)),
+        None => Reasoner::new(&session.vocabulary()?, &ViewOptions::default()),
+    }
 }
 
 impl Layout {

@@ -5,7 +5,7 @@ use unicode_width::UnicodeWidthStr;
 use super::printable;
 use super::{Layout, Session, with_registry};
 use crate::model::Result;
-use crate::registry::{Entry, Kind};
+use crate::registry::{Entry, Kind, Uses};
 
 const LINE_WIDTH: usize = 100;
 
@@ -13,7 +13,7 @@ const LINE_WIDTH: usize = 100;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  dcstore vocab show marcrel:ill")]
 pub(super) struct Args {
-    /// An IRI, a name, a label, a relator code, a scheme's token or a USE reference
+    /// An IRI, a name, a label, a relator code, a scheme's token, a USE reference or a concept's notation
     term: String,
     #[command(flatten)]
     layout: Layout,
@@ -35,7 +35,11 @@ fn text(entry: &Entry) -> Vec<String> {
         [] if entry.kind.is_property() => "nothing".to_owned(),
         elements => elements.join(", "),
     };
-    let uses = entry.uses.map(|uses| format!("{} stated, {} with its refinements", uses.stated, uses.with_refinements));
+    let uses = entry.uses.map(|Uses { stated, with_refinements }| match entry.kind {
+        Kind::Concept => format!("{stated} on it, {with_refinements} with narrower concepts"),
+        _ => format!("{stated} stated, {with_refinements} with its refinements"),
+    });
+    let [above, below] = entry.kind.neighbours();
     let mut rows = vec![
         ("IRI", entry.iri.clone()),
         ("Label", one(&entry.label)),
@@ -43,25 +47,18 @@ fn text(entry: &Entry) -> Vec<String> {
         ("Used for", entry.aliases.join("; ")),
         ("Kind", entry.kind.name().to_owned()),
         ("Status", entry.status.map(|status| status.name().to_owned()).unwrap_or_default()),
+        ("Issued", one(&entry.issued)),
+        ("Decision", entry.decision.as_ref().map(ToString::to_string).unwrap_or_default()),
         ("Module", one(&entry.module)),
         ("Definition", one(&entry.definition)),
         ("Comment", one(&entry.comment)),
-        (if is_scheme { "Version of" } else { "Parents" }, entry.parents.join(", ")),
-        (
-            if is_scheme {
-                "Versions"
-            } else if entry.kind.is_property() {
-                "Refinements"
-            } else {
-                "Subclasses"
-            },
-            entry.refinements.join(", "),
-        ),
+        (above, entry.parents.join(", ")),
+        (below, entry.refinements.join(", ")),
         ("Formerly", entry.formerly.join(", ")),
         ("Schemes", entry.schemes.join(", ")),
         ("Applies to", entry.applies_to.join(", ")),
         ("Dumbs down to", dumbs_down),
-        ("Uses", one(&uses)),
+        (if entry.kind == Kind::Concept { "Records" } else { "Uses" }, one(&uses)),
     ];
     let mut lines = vec![entry.name.clone()];
     if entry.kind == Kind::Element {

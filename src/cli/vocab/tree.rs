@@ -2,7 +2,7 @@
 
 use super::{Session, aligned, print_json, print_lines, with_registry};
 use crate::model::Result;
-use crate::registry::{Branch, TreeOptions, Uses};
+use crate::registry::{Branch, Kind, TreeOptions, Uses};
 
 /// Levels that are indented. Deeper ones are numbered, so that a long chain does not fill the screen with spaces.
 const DEEPEST: usize = 32;
@@ -11,9 +11,9 @@ const DEEPEST: usize = 32;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  dcstore vocab tree dc:date")]
 pub(super) struct Args {
-    /// The term at the top [default: every property]
+    /// The term, concept or concept scheme at the top [default: every property]
     term: Option<String>,
-    /// Only the properties that the store's records use
+    /// Only the properties or concepts that the store's records use
     #[arg(long, conflicts_with = "all")]
     used: bool,
     /// Also old namespaces, and properties that have nothing to do with Dublin Core
@@ -28,7 +28,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, session: &Session) -> Result<()> {
-    let options = TreeOptions { all: args.all, used: args.used };
+    let options = TreeOptions { all: args.all, used: args.used, most: None };
     let branches = with_registry(session, |registry| registry.tree(args.term.as_deref(), options))?;
     match args.to.as_str() {
         "dot" => print_lines(dot(&branches)),
@@ -55,15 +55,16 @@ fn text(branches: &[Branch]) -> Vec<String> {
         let level = if branch.depth > DEEPEST { format!("({}) ", branch.depth) } else { String::new() };
         let again = if branch.is_repeated { " (also above)" } else { "" };
         let name = format!("{stems}{fork}{level}{}{again}", branch.name);
-        [name, branch.label.clone().unwrap_or_default(), counts(branch.uses)]
+        [name, branch.label.clone().unwrap_or_default(), counts(branch)]
     }))
 }
 
-fn counts(uses: Option<Uses>) -> String {
-    match uses {
+fn counts(branch: &Branch) -> String {
+    let below = if branch.kind == Kind::Concept { "narrower" } else { "refinements" };
+    match branch.uses {
         None => String::new(),
         Some(Uses { stated, with_refinements }) if stated == with_refinements => stated.to_string(),
-        Some(Uses { stated, with_refinements }) => format!("{stated} ({with_refinements} with refinements)"),
+        Some(Uses { stated, with_refinements }) => format!("{stated} ({with_refinements} with {below})"),
     }
 }
 
@@ -73,7 +74,7 @@ fn dot(branches: &[Branch]) -> Vec<String> {
         vec!["digraph vocabulary {".to_owned(), "  rankdir=RL;".to_owned(), "  node [shape=box];".to_owned()];
     for branch in branches {
         if !branch.is_repeated {
-            let parts = [branch.name.clone(), branch.label.clone().unwrap_or_default(), counts(branch.uses)];
+            let parts = [branch.name.clone(), branch.label.clone().unwrap_or_default(), counts(branch)];
             let label: Vec<_> = parts.into_iter().filter(|part| !part.is_empty()).collect();
             lines.push(format!("  {} [label={}];", quoted(&branch.iri), quoted(&label.join("\n"))));
         }

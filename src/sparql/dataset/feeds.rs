@@ -6,14 +6,14 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use oxrdf::NamedNodeRef;
-use oxrdf::vocab::{rdf, rdfs};
+use rustc_hash::FxHashSet;
 
 use super::{Dataset, VOCABULARY};
-use crate::reason::{Plain, View};
+use crate::reason::{Ladder, Plain, View};
+use crate::sparql::Flow;
 use crate::sparql::terms::Kind;
 use crate::store::id::{self, Id};
-use crate::vocab::{Links, Prefers};
+use crate::vocab::Prefers;
 
 /// The properties that a stated one gives in a view, and how.
 pub(super) type Rules = Rc<[(Id, How)]>;
@@ -22,8 +22,7 @@ pub(super) type Rules = Rc<[(Id, How)]>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum How {
     Same,
-    ClassesAbove,
-    PropertiesAbove,
+    Above(Ladder),
     Plain(Prefers),
 }
 
@@ -41,13 +40,6 @@ pub(in crate::sparql) struct Feeds {
 }
 
 impl<'t> Dataset<'t> {
-    /// The properties whose values bring those above them too.
-    const CLIMBING: [(NamedNodeRef<'static>, How); 3] = [
-        (rdf::TYPE, How::ClassesAbove),
-        (rdfs::SUB_CLASS_OF, How::ClassesAbove),
-        (rdfs::SUB_PROPERTY_OF, How::PropertiesAbove),
-    ];
-
     pub(super) fn rules(&self, property: Id) -> Rc<[(Id, How)]> {
         if let Some(rules) = self.rules.borrow().get(&property) {
             return rules.clone();
@@ -62,12 +54,9 @@ impl<'t> Dataset<'t> {
                     .map(|to| (self.terms.iri(to.element.as_str()), How::Plain(to.prefers))),
             ),
             (Some(reasoner), View::Inferred) => {
-                let properties = &reasoner.hierarchy().properties;
-                let above = properties.upwards(iri);
+                let above = reasoner.hierarchy().properties.upwards(iri);
                 rules.extend(above.iter().map(|iri| (self.terms.iri(iri), How::Same)));
-                for (link, how) in Self::CLIMBING.into_iter().filter(|(link, _)| above.contains(&link.as_str())) {
-                    rules.extend(properties.upwards(link.as_str()).iter().map(|iri| (self.terms.iri(iri), how)));
-                }
+                rules.extend(reasoner.climbs(&above).map(|(iri, ladder)| (self.terms.iri(iri), How::Above(ladder))));
             }
             _ => rules.push((property, How::Same)),
         }
@@ -78,7 +67,12 @@ impl<'t> Dataset<'t> {
         if let Some(feeds) = self.feeds.borrow().get(&property) {
             return feeds.clone();
         }
-        let has_overlay = self.overlay_may_feed(property);
+        let below = self.below(property);
+        let has_overlay = below.as_ref().is_some_and(|below| self.overlay_may_feed(below));
+        let may_feed = |stored| match (&below, &self.reasoner) {
+            (Some(below), _) => below.contains(self.terms.text(stored)),
+            (None, reasoner) => reasoner.is_some() || stored == property,
+        };
         let mut feeds = Feeds {
             all: Vec::new(),
             direct: Vec::new(),
@@ -90,7 +84,7 @@ impl<'t> Dataset<'t> {
         let hows =
             |stored| self.rules(stored).iter().filter(|rule| rule.0 == property).map(|rule| rule.1).collect::<Vec<_>>();
         let counts = self.terms.reader.counts().chunk_by(|a, b| a.0 == b.0);
-        for counts in counts.filter(|counts| self.reasoner.is_some() || counts[0].0 == property) {
+        for counts in counts.filter(|counts| may_feed(counts[0].0)) {
             let stored = counts[0].0;
             for how in hows(stored) {
                 feeds.all.push((stored, how));
@@ -111,6 +105,12 @@ impl<'t> Dataset<'t> {
             }
         }
         self.feeds.borrow_mut().entry(property).or_insert(feeds.into()).clone()
+    }
+
+    /// In the inferred view, a property with all that refine it. No other can feed it.
+    fn below(&self, property: Id) -> Option<FxHashSet<&str>> {
+        let properties = &self.inferring()?.hierarchy().properties;
+        Some(properties.downwards(self.terms.text(property)).into_iter().collect())
     }
 
     /// The properties that are searched for `property`, for people.
@@ -151,15 +151,10 @@ impl<'t> Dataset<'t> {
                 Some(value) => each(value),
                 None => reasoner.plain_values(&self.nodes, value, prefers).for_each(|plain| each(self.plain(plain))),
             },
-            (How::ClassesAbove, Some(reasoner)) => self.climb(&reasoner.hierarchy().classes, value, &mut each),
-            (How::PropertiesAbove, Some(reasoner)) => self.climb(&reasoner.hierarchy().properties, value, &mut each),
-        }
-    }
-
-    pub(super) fn climb(&self, links: &Links, value: Id, each: &mut dyn FnMut(Id)) {
-        let iri = if id::tag(value) == id::IRI { self.terms.text(value) } else { return };
-        if links.parents(iri).next().is_some() {
-            links.upwards(iri).iter().skip(1).for_each(|above| each(self.terms.iri(above)));
+            (How::Above(ladder), Some(reasoner)) if id::tag(value) == id::IRI => {
+                reasoner.above(ladder, self.terms.text(value)).for_each(|above| each(self.terms.iri(above)));
+            }
+            (How::Above(_), _) => {}
         }
     }
 
@@ -171,33 +166,54 @@ impl<'t> Dataset<'t> {
         }
     }
 
+    /// The rows count against the query's limits. Once it is past one they are cut short, and the query fails.
     pub(super) fn derived<'f>(&self, feeds: &'f Feeds) -> &'f [[Id; 3]] {
         if !feeds.has_derived {
             return &[];
         }
         feeds.derived.get_or_init(|| {
-            let (reader, mut rows, mut values) = (self.terms.reader, Vec::new(), Vec::new());
-            for &(stored, how) in &feeds.all {
-                let stated = feeds.has_overlay.then(|| &self.overlay().rows).into_iter().flatten();
-                for &[subject, _, value] in stated.filter(|row| row[1] == stored) {
-                    self.values(how, value, |value| rows.push([value, subject, VOCABULARY]));
-                }
-                if reader.counts().iter().all(|&(property, tag, _)| property != stored || self.is_direct(how, tag)) {
-                    continue;
-                }
-                let mut previous = id::NONE;
-                for [_, value, subject, graph] in reader.pos().with_prefix([stored]) {
-                    if std::mem::replace(&mut previous, value) != value {
-                        values.clear();
-                        if !self.is_direct(how, id::tag(value)) {
-                            self.values(how, value, |value| values.push(value));
-                        }
-                    }
-                    rows.extend(values.iter().map(|&value| [value, subject, graph]));
-                }
+            let mut rows = Vec::new();
+            if feeds.all.iter().try_for_each(|&(stored, how)| self.derive(stored, how, feeds, &mut rows)).is_err() {
+                return Vec::new();
             }
             rows.sort_unstable();
             rows
         })
+    }
+
+    fn derive(&self, stored: Id, how: How, feeds: &Feeds, rows: &mut Vec<[Id; 3]>) -> Flow {
+        let (reader, mut values) = (self.terms.reader, Vec::new());
+        let mut add = |values: &[Id], subject, graph| {
+            for &value in values {
+                rows.push([value, subject, graph]);
+                self.meter.hold(1);
+                self.meter.tick()?;
+            }
+            self.meter.tick()
+        };
+        let stated = feeds.has_overlay.then(|| &self.overlay().rows).into_iter().flatten();
+        for &[subject, _, value] in stated.filter(|row| row[1] == stored) {
+            values.clear();
+            self.values(how, value, |value| values.push(value));
+            add(&values, subject, VOCABULARY)?;
+        }
+        if reader.counts().iter().all(|&(property, tag, _)| property != stored || self.is_direct(how, tag)) {
+            return Ok(());
+        }
+        let (mut pos, mut previous) = (reader.pos(), id::NONE);
+        let mut next = pos.seek(&[stored]);
+        while let Some([_, value, subject, graph]) = next.filter(|row| row[0] == stored) {
+            let is_new = std::mem::replace(&mut previous, value) != value;
+            if is_new {
+                values.clear();
+                if !self.is_direct(how, id::tag(value)) {
+                    self.values(how, value, |value| values.push(value));
+                }
+            }
+            add(&values, subject, graph)?;
+            // A value that gives nothing, such as a class with no parent, is leapt over.
+            next = if values.is_empty() && !is_new { pos.seek(&[stored, value + 1]) } else { pos.advance() };
+        }
+        Ok(())
     }
 }

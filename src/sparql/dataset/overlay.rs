@@ -3,7 +3,7 @@
 //! Most queries touch none of them, so they are only read once a pattern might.
 
 use oxrdf::vocab::rdfs;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Dataset;
 use crate::model::ns;
@@ -19,7 +19,7 @@ pub(super) struct Overlay {
 }
 
 impl Dataset<'_> {
-    fn inferring(&self) -> Option<&Reasoner> {
+    pub(super) fn inferring(&self) -> Option<&Reasoner> {
         self.reasoner.as_ref().filter(|_| self.view == View::Inferred)
     }
 
@@ -37,6 +37,19 @@ impl Dataset<'_> {
             {
                 let link = |link: oxrdf::NamedNodeRef<'_>| [one, link.as_str(), other].map(|iri| terms.iri(iri));
                 rows.extend([rdfs::SUB_PROPERTY_OF, ns::EQUIVALENT_PROPERTY].map(link));
+            }
+            let implied =
+                |[child, parent]: &[String; 2]| [child, rdfs::SUB_PROPERTY_OF.as_str(), parent].map(|it| terms.iri(it));
+            rows.extend(reasoner.implied_links().iter().map(implied));
+            let stated = rows.len();
+            for (predicate, property, is_turned) in inverses(reasoner) {
+                let [predicate, property] = [predicate, property].map(|iri| terms.iri(iri));
+                for position in 0..stated {
+                    let [subject, own, value] = rows[position];
+                    if own == predicate && !id::is_literal(value) {
+                        rows.push(if is_turned { [value, property, subject] } else { [subject, property, value] });
+                    }
+                }
             }
             rows.sort_by_key(|row| row[0]);
             let mut counts = FxHashMap::<Id, u64>::default();
@@ -58,16 +71,29 @@ impl Dataset<'_> {
                     let iri = self.terms.text(subject);
                     reasoner.vocabulary().may_describe(iri)
                         || reasoner.hierarchy().equivalents.parents(iri).next().is_some()
+                        || reasoner.implied_links().iter().any(|[child, _]| child == iri)
+                        || inverses(reasoner).next().is_some()
                 }
         })
     }
 
-    pub(super) fn overlay_may_feed(&self, property: Id) -> bool {
+    /// Whether the overlay may have a statement with one of these properties.
+    pub(super) fn overlay_may_feed(&self, properties: &FxHashSet<&str>) -> bool {
         self.inferring().is_some_and(|reasoner| {
             let is_stated = |iri: &str| {
                 reasoner.vocabulary().may_use_predicate(iri) || SCHEMA.iter().any(|link| link.as_str() == iri)
             };
-            reasoner.hierarchy().properties.downwards(self.terms.text(property)).into_iter().any(is_stated)
+            properties.iter().copied().any(is_stated)
+                || inverses(reasoner).any(|(_, inverse, _)| properties.contains(inverse))
         })
     }
+}
+
+/// The predicates of the user's modules that `inverses` bears on, each with a property that it gives, and whether the
+/// statement is turned round for that.
+fn inverses(reasoner: &Reasoner) -> impl Iterator<Item = (&str, &str, bool)> {
+    reasoner.vocabulary().added_predicates().flat_map(move |stated| {
+        let plain = reasoner.consequences(stated).into_iter().filter(|(_, how)| how.climb.is_none());
+        plain.map(move |(property, how)| (stated, property, how.is_turned))
+    })
 }

@@ -1,5 +1,7 @@
 //! The vocabulary and its registry.
 
+mod export;
+mod meanings;
 mod modules;
 mod reference;
 mod registry;

@@ -78,7 +78,8 @@ fn built_in_modules_are_switched_by_name() {
 #[test]
 fn the_names_of_the_built_in_modules_are_for_good() {
     let names = "elements terms types schemes relators relators-as-contributors creator-as-contributor proposed \
-                 legacy-elements legacy-relators labels rss";
+                 legacy-elements legacy-relators labels rss zotero dcam agent-details sets inverses \
+                 broader-subjects works-only";
     assert_eq!(column(&json(&Scratch::new(), &["list", "--modules"]), "name").join(" "), names);
 }
 

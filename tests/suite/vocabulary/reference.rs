@@ -47,16 +47,27 @@ fn letters(name: &str) -> String {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_term_label_and_link_of_dcmi_is_there_and_no_other_link() {
-    let ours = ours(&["elements", "terms", "types", "schemes"]);
-    let files = ["elements", "terms", "type"].map(|name| shared(&format!("reference/dublin_core_{name}.ttl")));
+    let ours = ours(&["elements", "terms", "types", "schemes", "dcam"]);
+    let files = ["elements", "terms", "type", "abstract_model"]
+        .map(|name| shared(&format!("reference/dublin_core_{name}.ttl")));
     let theirs: Vec<_> = files.iter().flat_map(|file| parse(file)).collect();
     let is_fact =
         |triple: &&Triple| matches!(triple.object, Term::NamedNode(_)) && !has_predicate(triple, &["publisher"]);
     let facts: Vec<_> = theirs.iter().filter(|triple| is_fact(triple) || has_predicate(triple, &["label"])).collect();
     assert!(facts.len() > 500);
-    for fact in facts {
+    for fact in facts
+        .into_iter()
+        .filter(|fact| !fact.subject.to_string().contains("/dcam/") || !has_predicate(fact, &["seeAlso"]))
+    {
         assert!(ours.contains(fact), "{fact}");
     }
+    let dates = |triple: &Triple| match &triple.object {
+        Term::Literal(date) if triple.predicate.as_str().ends_with("issued") => {
+            Some((triple.subject.to_string(), date.value().to_owned()))
+        }
+        _ => None,
+    };
+    assert_eq!(ours.iter().filter_map(dates).collect::<HashSet<_>>(), theirs.iter().filter_map(dates).collect());
     for link in ours.iter().filter(|it| has_predicate(it, &["subPropertyOf", "subClassOf", "equivalentProperty"])) {
         assert!(theirs.contains(link), "{link}");
     }
@@ -107,9 +118,12 @@ fn every_relator_and_use_reference_of_the_2002_list_is_there() {
 }
 
 #[test]
-fn the_blanket_module_links_every_relator() {
+fn the_blanket_module_links_every_relator_but_the_places() {
     let blanket = parse(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/vocab/relators-as-contributors.ttl")));
-    let linked: HashSet<_> = blanket.into_iter().map(|triple| triple.subject).collect();
+    let linked =
+        blanket.into_iter().filter(|it| has_predicate(it, &["subPropertyOf"])).map(|it| it.subject.to_string());
+    let places = ["dbp", "evp", "mfp", "pad", "prp", "pup", "stg", "uvp"].map(|code| format!("<{RELATORS}{code}>"));
+    let linked: HashSet<_> = linked.chain(places).collect();
     let coded = ours(&["relators"]).into_iter().filter(|triple| has_predicate(triple, &["notation"]));
-    assert_eq!(linked, coded.map(|triple| triple.subject).collect());
+    assert_eq!(linked, coded.map(|triple| triple.subject.to_string()).collect());
 }

@@ -1,12 +1,16 @@
 //! Writes a snapshot, or a part of it: source by source, and in the order in which its resources were loaded.
 
+mod added;
+
+use std::cell::RefCell;
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use oxrdf::vocab::rdfs;
 use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Emitter, Records, StoredNodes};
+use super::{Emitter, Entailed, Records, StoredNodes};
 use crate::format::Holds;
 use crate::model::{Description, Diagnostic, Level, Log, Result, Statement, Value, ns};
 use crate::reason::{Reasoner, View};
@@ -22,9 +26,15 @@ pub(crate) struct Walk<'w, 't> {
     reasoner: &'w Reasoner,
     pub nodes: StoredNodes<'t>,
     pub records: Records<'t>,
+    /// What modules add, while the inferred view is written.
+    entailed: Option<Entailed<'t>>,
+    /// What they add to the subjects that get much, as graph, property and value. Each graph takes its share.
+    hubs: RefCell<FxHashMap<Id, Rc<[[Id; 3]]>>>,
     spo: Scan<'t, 5>,
     /// Sorted.
     graphs: Vec<Id>,
+    /// Whether those are all that the snapshot has.
+    is_whole: bool,
     scratch: PathBuf,
     /// Whether each graph is seen by itself. Otherwise all that they say of a subject comes at once, each triple once.
     by_graph: bool,
@@ -45,6 +55,7 @@ impl<'w, 't> Walk<'w, 't> {
         graphs: Option<Vec<Id>>,
         scratch: PathBuf,
     ) -> Self {
+        let is_whole = graphs.is_none();
         let mut graphs = graphs.unwrap_or_else(|| reader.sources().map(|(graph, _)| graph).collect());
         graphs.sort_unstable();
         graphs.dedup();
@@ -55,6 +66,9 @@ impl<'w, 't> Walk<'w, 't> {
             reasoner,
             nodes,
             records,
+            entailed: None,
+            hubs: RefCell::default(),
+            is_whole,
             spo,
             graphs,
             scratch,
@@ -100,6 +114,10 @@ impl<'w, 't> Walk<'w, 't> {
         Ok(())
     }
 
+    fn is_chosen(&self, graph: Id) -> bool {
+        self.is_whole || self.graphs.binary_search(&graph).is_ok()
+    }
+
     /// The first `most` of the chosen graphs that describe a subject. Each list leaps over the other's gaps.
     fn graphs_of(&mut self, subject: Id, most: usize) -> Vec<Id> {
         let (mut graphs, mut chosen) = (Vec::new(), &self.graphs[..]);
@@ -121,7 +139,7 @@ impl<'w, 't> Walk<'w, 't> {
         }
         let (mut statements, mut first_graph, mut may_repeat) = (Vec::with_capacity(24), None, false);
         for [_, graph, _, property, value] in self.spo.with_prefix([subject]) {
-            if self.graphs.binary_search(&graph).is_ok() {
+            if self.is_whole || self.graphs.binary_search(&graph).is_ok() {
                 may_repeat |= *first_graph.get_or_insert(graph) != graph;
                 statements.push([property, value]);
             }
@@ -142,10 +160,15 @@ impl<'w, 't> Walk<'w, 't> {
     /// Writes everything, or else these records with the nodes that their values need.
     pub(crate) fn write(mut self, records: Option<Vec<Id>>, emitter: &mut Emitter<'_>, log: &Log) -> Result<()> {
         self.by_graph = emitter.holds == Holds::Quads;
+        self.entailed = (emitter.view == View::Inferred).then(|| Entailed::new(self.reader, self.reasoner)).flatten();
         let listed = records.map(|records| self.list(records, !emitter.takes_records()));
+        let undescribed = if listed.is_some() || emitter.takes_records() { Vec::new() } else { self.undescribed() };
         let each = |this: &mut Self, each: &mut dyn FnMut(&mut Self, Id, Id) -> Result<()>| match &listed {
             Some(listed) => listed.iter().try_for_each(|&[subject, graph]| each(this, subject, graph)),
-            None => this.each_subject(each),
+            None => {
+                this.each_subject(&mut *each)?;
+                undescribed.iter().try_for_each(|&[subject, graph]| each(this, subject, graph))
+            }
         };
         if emitter.takes_records() {
             let mut others = Vec::new();
@@ -221,9 +244,17 @@ impl<'w, 't> Walk<'w, 't> {
             others.extend((!is_value_node && !is_coined()).then_some(subject));
             return Ok(());
         }
-        let statements: Vec<_> =
+        let mut statements: Vec<_> =
             statements.iter().map(|&[p, value]| (self.nodes.facts(p, self.reasoner), value)).collect();
-        emitter.record(self.reasoner, &self.nodes, self.name(subject), self.name(graph), &statements)
+        let mut record = Description { subject: self.name(subject), graph: self.name(graph), ..Description::default() };
+        for added @ [property, value] in self.added(subject, graph) {
+            if id::tag(value) == id::BLANK {
+                statements.push((self.reasoner.facts(self.iri(property).as_str()), value));
+            } else {
+                record.statements.push(self.added_statement(added));
+            }
+        }
+        emitter.record_with(self.reasoner, &self.nodes, record, &statements)
     }
 
     fn report_other(&self, subject: Id, view: View, log: &Log) {
@@ -249,6 +280,9 @@ impl<'w, 't> Walk<'w, 't> {
             if !self.used.insert(id::number(node)) || is_elsewhere {
                 self.shared.insert(id::number(node));
             }
+        }
+        for [_, node] in self.added(subject, graph).into_iter().filter(|[_, value]| id::tag(*value) == id::BLANK) {
+            self.shared.insert(id::number(node));
         }
         if self.by_graph && id::tag(subject) == id::BLANK && self.graphs_of(subject, 2).len() > 1 {
             self.shared.insert(id::number(subject));
@@ -304,12 +338,14 @@ impl<'w, 't> Walk<'w, 't> {
             }
             Statement::new(property, Value::Node(Box::new(node)))
         };
-        statements.into_iter().map(statement).collect()
+        let mut statements: Vec<_> = statements.into_iter().map(statement).collect();
+        statements.extend(self.added(subject, graph).into_iter().map(|added| self.added_statement(added)));
+        statements
     }
 
     fn name(&self, node: Id) -> Option<NamedOrBlankNode> {
         match id::tag(node) {
-            id::IRI => Some(NamedNode::new_unchecked(self.reader.text(node)).into()),
+            id::IRI => Some(self.iri(node).into()),
             id::BLANK => Some(BlankNode::new_unchecked(format!("bn{}", id::number(node))).into()),
             _ => None,
         }
