@@ -1,14 +1,15 @@
 //! A store on disk: its folder, its format version, its locks and its memory map.
 
 use std::cell::RefCell;
-use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, Seek, Write};
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use heed::{Env, EnvFlags, EnvOpenOptions, RoTxn, WithoutTls};
 
+use super::lock::WriterLock;
 use super::migration::{create_tables, open_tables};
 use super::trees::{self, DataFile, Extent};
 use super::{NewerTables, Pages, Reader, State, Tables, Transaction, damaged, stamps};
@@ -26,7 +27,7 @@ pub(super) const FORMAT: &str = "FORMAT";
 const UNFINISHED_FORMAT: &str = "FORMAT.new";
 const DATA: &str = "data.mdb";
 const READERS_LOCK: &str = "lock.mdb";
-const WRITER_LOCK: &str = "writer.lock";
+pub(super) const WRITER_LOCK: &str = "writer.lock";
 
 /// LMDB's locks break if one process opens a store twice, so those that are open are shared.
 static OPEN: Mutex<Vec<(PathBuf, Weak<Database>)>> = Mutex::new(Vec::new());
@@ -38,7 +39,7 @@ pub(crate) struct Database {
     folder: PathBuf,
     access: Access,
     /// Locked, shared, by everyone who has the store open.
-    presence: Option<File>,
+    pub(super) presence: Option<File>,
 }
 
 enum Access {
@@ -48,53 +49,6 @@ enum Access {
     Read(io::Error, #[expect(dead_code, reason = "held for its lock")] Option<File>),
     /// Nobody else can see it, and it need not last.
     Temporary,
-}
-
-/// Held by the one writer. While it commits, the file holds the time at which the commit began.
-pub(super) struct WriterLock(File, Env<WithoutTls>);
-
-impl WriterLock {
-    fn take(folder: &Path, env: &Env<WithoutTls>, on_wait: &dyn Fn()) -> Result<Self> {
-        let lock = || {
-            let file = OpenOptions::new().write(true).create(true).truncate(false).open(folder.join(WRITER_LOCK))?;
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) => on_wait(),
-                Err(TryLockError::Error(error)) => return Err(error),
-                Ok(()) => return Ok(file),
-            }
-            file.lock().map(|()| file)
-        };
-        let lock = Self(lock().map_err(|error| unwritable(folder, error))?, env.clone());
-        lock.settle();
-        Ok(lock)
-    }
-
-    /// Ends a commit, whether or not it succeeded, and gives the file the length of what is committed. So a shorter one
-    /// is known to be truncated, and a write that filled the disk gives the room back. If this fails, the commit stands
-    /// and the next writer tries again.
-    fn settle(&self) {
-        let settle = || -> heed::Result<()> {
-            let (file, needed) = (self.1.try_clone_inner_file()?, needed_bytes(&self.1));
-            if file.metadata()?.len() != needed {
-                file.set_len(needed)?;
-                file.sync_all()?;
-            }
-            Ok(self.0.set_len(0)?)
-        };
-        settle().ok();
-    }
-
-    pub(super) fn announce_commit(&self) -> Result<()> {
-        let mut file = &self.0;
-        let written = file.rewind().and_then(|()| file.write_all(format!("{:020}", stamps::now()).as_bytes()));
-        written.and_then(|()| file.sync_data()).map_err(|error| heed::Error::Io(error).into())
-    }
-}
-
-impl Drop for WriterLock {
-    fn drop(&mut self) {
-        self.settle();
-    }
 }
 
 impl Database {
@@ -192,6 +146,7 @@ impl Database {
         };
         let env = map(&folder, flags)?;
         env.clear_stale_readers()?;
+        refuse_shared_process_id(&env, &folder)?;
         // A commit may leave unused pages at the end unwritten, until it is settled. Then only the trees can tell.
         let needed = needed_bytes(&env);
         let is_committing = fs::metadata(folder.join(WRITER_LOCK)).is_ok_and(|lock| lock.len() > 0);
@@ -253,7 +208,11 @@ impl Database {
     /// A time, in seconds since 1970, such that a snapshot taken after this call lacks no change with an earlier stamp.
     pub(crate) fn settled_time(&self) -> u64 {
         let (now, path) = (stamps::now(), self.folder.join(WRITER_LOCK));
-        let began = fs::read_to_string(&path).ok().and_then(|text| text.parse::<u64>().ok());
+        // On Windows a locked file cannot be read, but its size and its time still tell.
+        let written =
+            || fs::metadata(&path).ok().filter(|file| file.len() > 0)?.modified().ok()?.duration_since(UNIX_EPOCH).ok();
+        let began =
+            fs::read_to_string(&path).map_or_else(|_| written().map(|time| time.as_secs()), |text| text.parse().ok());
         let is_held = || File::open(&path).is_ok_and(|file| file.try_lock_shared().is_err());
         began.filter(|_| is_held()).map_or(now, |began| began.min(now))
     }
@@ -323,7 +282,24 @@ impl Database {
     }
 }
 
-fn needed_bytes(env: &Env<WithoutTls>) -> u64 {
+/// LMDB knows a reader by its process id, which it locks. Processes in different containers may have the same one.
+fn refuse_shared_process_id(env: &Env<WithoutTls>, folder: &Path) -> Result<()> {
+    match env.read_txn() {
+        Err(heed::Error::Io(error))
+            if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::PermissionDenied) =>
+        {
+            let (folder, id) = (folder.display(), std::process::id());
+            let message = format!("{folder} is open in another container, by a process that also has the id {id}");
+            Err(Error::new(ErrorKind::Io, message).with_help(
+                "let the containers share their process ids (Docker's `pid` setting, or shareProcessNamespace in \
+                 Kubernetes), or run this command in the other container",
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub(super) fn needed_bytes(env: &Env<WithoutTls>) -> u64 {
     (env.info().last_page_number as u64 + 1) * u64::from(env.unnamed_database_stat().page_size)
 }
 
@@ -372,7 +348,15 @@ fn reserve_readers_lock(folder: &Path) -> io::Result<()> {
 
 /// Held while a store is made or taken away, in place of the writers' lock, which a load may take at once and keep.
 fn lock_folder(folder: &Path) -> io::Result<File> {
-    File::open(folder).and_then(|file| file.lock().map(|()| file))
+    let file = if cfg!(windows) {
+        // Windows cannot lock a folder, and a file inside it would keep it from being taken away.
+        let name = xxhash_rust::xxh3::xxh3_64(folder.canonicalize()?.as_os_str().as_encoded_bytes());
+        let path = std::env::temp_dir().join(format!("dcstore-{name:016x}.lock"));
+        OpenOptions::new().write(true).create(true).truncate(false).open(path)?
+    } else {
+        File::open(folder)?
+    };
+    file.lock().map(|()| file)
 }
 
 fn remove_unfinished(folder: &Path, whole: bool) {
@@ -413,7 +397,10 @@ pub(super) fn build(folder: &Path, fill: impl FnOnce(&Env<WithoutTls>, &Tables) 
         let data = begin().map_err(failure)?;
         let env = map(folder, EnvFlags::NO_LOCK)?;
         fill(&env, &create_store(&env)?)?;
-        data.set_len(needed_bytes(&env)).and_then(|()| data.sync_all()).map_err(failure)?;
+        // Windows does not let a file that is mapped change its length.
+        let bytes = needed_bytes(&env);
+        drop(env);
+        data.set_len(bytes).and_then(|()| data.sync_all()).map_err(failure)?;
         fs::rename(folder.join(UNFINISHED_FORMAT), folder.join(FORMAT)).map_err(failure)
     };
     finish().inspect_err(|_| remove_unfinished(folder, is_new))?;

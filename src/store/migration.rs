@@ -1,6 +1,6 @@
 //! From format 1 to format 2. A store of format 1 is read as it is, and its first write migrates it.
 
-use std::fs::OpenOptions;
+use std::fs::{File, OpenOptions};
 use std::io::Write;
 
 use heed::{CommitOrAbort, Env, WithoutTls};
@@ -48,9 +48,13 @@ impl Transaction<'_> {
     /// decide. The file is written in place, since everyone who has the store open holds a lock on it.
     pub(super) fn announce_format(&self) -> Result<()> {
         let folder = self.database.scratch();
+        // On Windows even a shared lock forbids writing.
+        let presence = self.database.presence.as_ref().filter(|_| cfg!(windows));
+        presence.map(File::unlock);
         let file = OpenOptions::new().write(true).open(folder.join(FORMAT));
         let written =
             file.and_then(|mut file| file.write_all(format_line().as_bytes()).and_then(|()| file.sync_data()));
+        presence.map(File::lock_shared);
         written.map_err(|error| unwritable(folder, error))
     }
 }

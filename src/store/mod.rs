@@ -15,6 +15,7 @@ pub(crate) mod history;
 pub(crate) mod id;
 mod index;
 mod journal;
+mod lock;
 mod migration;
 mod pos;
 mod reader;
@@ -82,7 +83,7 @@ struct Tables {
 struct NewerTables {
     /// Typed values, in the order of what they stand for.
     values: Table,
-    /// What all the sources together say of a subject with many rows.
+    /// How many distinct triples and values have each property and tag, in all the sources together.
     merged: Table,
     /// What each change replaced, and the journal.
     history: Table,

@@ -53,7 +53,7 @@ pub(crate) fn set_rules(
     }
     txn.apply(is_record_property)?;
     cleaner.finish(txn, context)?;
-    runners.iter().for_each(|(_, runner)| runner.report(context.log));
+    runners.iter().filter(|_| !graphs.is_empty()).for_each(|(_, runner)| runner.report(context.log));
     Ok(graphs)
 }
 

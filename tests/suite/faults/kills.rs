@@ -46,6 +46,12 @@ impl Trial {
     fn new(count: usize, is_first: bool, args: &[&str]) -> Self {
         let scratch = stocked(count);
         scratch.file("second.nt", records(count / 2..count * 2, "second"));
+        if args == UNDO {
+            scratch.ok(REPLACE);
+        } else if args == MIGRATION {
+            fs::remove_dir_all(scratch.path("dcstore.db")).unwrap();
+            copy_store(&scratch, concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1"), "dcstore.db");
+        }
         let before = if is_first { String::new() } else { contents(&scratch, "dcstore.db") };
         copy_store(&scratch, "dcstore.db", "before.db");
         let args = args.iter().map(|&arg| arg.to_owned()).collect();
@@ -94,7 +100,8 @@ impl Trial {
 
     /// Returns whether the kill came before the command had ended.
     fn kill(&self, since: Since, wait: Duration) -> bool {
-        let last = self.transaction().max(1);
+        // Two transactions make a store, and a migration begins with one that only adds empty tables.
+        let last = if self.is_first { 2 } else { self.transaction() + usize::from(self.args() == MIGRATION) };
         let mut command = self.scratch.command(&self.args());
         // With no room for its summary, the command cannot end between its commit and the kill.
         let (mut full, _other_end) = UnixStream::pair().unwrap();
@@ -176,6 +183,9 @@ const FIRST_LOAD: &[&str] = &["load", "second.nt", "--source", "books"];
 const LOAD: &[&str] = &["load", "second.nt", "--source", "more"];
 const REPLACE: &[&str] = FIRST_LOAD;
 const MERGE: &[&str] = &["load", "second.nt", "--source", "books", "--merge"];
+const UNDO: &[&str] = &["undo"];
+/// The first write to a store of format 1.
+const MIGRATION: &[&str] = &["load", "second.nt", "--source", "numbers"];
 const UPDATE: &[&str] = &[
     "update",
     "DELETE { ?r dc:title ?t } INSERT { ?r dc:title ?u } WHERE { ?r dc:title ?t BIND(UCASE(?t) AS ?u) } ;
@@ -208,6 +218,16 @@ fn a_killed_update_is_undone_or_done() {
 }
 
 #[test]
+fn a_killed_undo_is_undone_or_done() {
+    Trial::new(150, false, UNDO).run(3, 7);
+}
+
+#[test]
+fn a_killed_migration_leaves_a_whole_store_of_either_format() {
+    Trial::new(150, false, MIGRATION).run(3, 8);
+}
+
+#[test]
 fn a_killed_harvest_keeps_whole_pages_and_goes_on_from_there() {
     kill_harvests(150, 3);
 }
@@ -215,11 +235,13 @@ fn a_killed_harvest_keeps_whole_pages_and_goes_on_from_there() {
 #[test]
 #[ignore = "needs minutes in a debug build"]
 fn two_hundred_kills_lose_nothing() {
-    let count = if cfg!(debug_assertions) { 500 } else { 10_000 };
-    for (seed, args) in (10..).zip([FIRST_LOAD, LOAD, REPLACE, MERGE, UPDATE]) {
-        Trial::new(count, seed == 10, args).run(34, seed);
+    let setting = |name, usual| std::env::var(name).map_or(usual, |count| count.parse::<usize>().unwrap());
+    let count = setting("DCSTORE_TEST_RECORDS", if cfg!(debug_assertions) { 500 } else { 5_000 });
+    let kills = setting("DCSTORE_TEST_KILLS", 200).div_ceil(8);
+    for (seed, args) in (10..).zip([FIRST_LOAD, LOAD, REPLACE, MERGE, UPDATE, UNDO, MIGRATION]) {
+        Trial::new(count, seed == 10, args).run(kills, seed);
     }
-    kill_harvests(count, 34);
+    kill_harvests(count, kills);
 }
 
 #[test]

@@ -89,3 +89,21 @@ fn killed_readers_and_writers_hold_back_neither_room_nor_the_next_writer() {
     assert!(sizes[6] < sizes[2] * 5 / 4, "{sizes:?}");
     assert_eq!(listing(&scratch, "dcstore.db"), STORE_FILES);
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+#[ignore = "needs unshare, and the right to make namespaces"]
+fn two_containers_whose_processes_have_one_id_are_told_so() {
+    let scratch = stocked(1500);
+    let contained = |args: &[&str]| {
+        let mut command = std::process::Command::new("unshare");
+        command.args(["--pid", "--fork", "--kill-child", env!("CARGO_BIN_EXE_dcstore")]).args(args);
+        command.current_dir(scratch.path("")).env_remove("DCSTORE_STORE");
+        Running::start(command)
+    };
+    let mut export = contained(&["export", "--to", "nquads"]);
+    export.child().stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    contained(&["sources"]).finish().exits(2).says("another container").says("the id 1");
+    export.finish().exits(0);
+    contained(&["sources"]).finish().exits(0);
+}
