@@ -114,7 +114,11 @@ pub(crate) fn update_within(
     while let Some(operation) = operations.first() {
         let txn = &*updater.txn;
         let mut has_source = |iri: &NamedNode| Ok(txn.reader().iri(iri.as_str()).is_some_and(|it| txn.has_source(it)));
-        let skipped = skipped_for_copy(operations, &mut has_source, log)?;
+        let skipped = match (skipped_for_copy(operations, &mut has_source, log)?, operation, &options.default_graphs) {
+            // A default graph that the request names need not hold the target.
+            (1, Operation::Drop { graph: GraphTarget::NamedNode(to), .. }, Some(graphs)) if !graphs.contains(to) => 0,
+            (skipped, ..) => skipped,
+        };
         (skipped == 0).then(|| updater.operate(operation, update)).transpose()?;
         operations = &operations[skipped.max(1)..];
     }

@@ -227,10 +227,6 @@ impl Reader<'_> {
         (1..=self.state.last_change).rev().map_while(|change| Some((change, self.pages.header(change)?))).collect()
     }
 
-    pub(crate) fn kept_changes(&self) -> u64 {
-        self.state.kept_changes
-    }
-
     /// Gives each item of a change, with the line that [`Item::parse`] reads it from again.
     pub(crate) fn each_item(&self, change: u64, mut each: impl FnMut(Item, String) -> Result<()>) -> Result<()> {
         for part in 1..=self.pages.header(change).ok_or_else(unreadable)?.parts {

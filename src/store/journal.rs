@@ -9,7 +9,7 @@ use super::row::{self, Key};
 use super::{Reader, Transaction, random};
 use crate::model::Result;
 
-const ENTRIES: u64 = 256;
+const ENTRIES: u64 = 64;
 /// After a commit that changed more subjects than this, derived data is made anew.
 pub(super) const SUBJECTS: usize = 200_000;
 

@@ -7,7 +7,7 @@ use oxrdf::NamedNode;
 use serde::{Deserialize, Serialize};
 use spargebra::{GraphUpdateOperation, Update};
 
-use super::patch::splice;
+use super::cells::splice;
 use crate::backend::tree::{self, Trees, Words, from_json, to_json};
 use crate::model::{Diagnostic, Error, Log, Result, ns, remedy, source_name};
 use crate::reason::{View, ViewOptions};

@@ -109,10 +109,10 @@ pub(crate) fn report_removals(source: &str, removed: u64, had: u64, is_emptied: 
     };
     log.report(code, source, || {
         Diagnostic::warning(message).with_help(remedy!(
-            command("undo"),
-            " takes the change back, and ",
             option("max-removed", "N"),
-            " refuses one like it"
+            " refuses a change like this; in the embedded store, ",
+            command("undo"),
+            " takes one back"
         ))
     });
 }

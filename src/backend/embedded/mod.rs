@@ -1,5 +1,6 @@
 //! The embedded store, put together from its dictionary and indexes, the reasoner and the SPARQL engine.
 
+mod cells;
 mod copy;
 mod corrections;
 mod diff;

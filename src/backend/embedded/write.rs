@@ -44,6 +44,7 @@ impl Embedded {
                     None => runners.for_each(|(_, runner)| runner.report(context.log)),
                 }
                 corrections::make_again(&mut txn, &graphs, subjects.as_ref(), is_record_property, context)?;
+                crate::view::suggest_works_only(&txn.reader(), written.loaded.records, context);
                 txn = txn.reconcile(is_record_property)?;
                 corrections::report_undone(&mut txn, context.log)?;
                 watch = Watch { is_load: true, max_removed: edit.max_removed, ..watch };

@@ -5,7 +5,7 @@ use super::{PREFIXES, everything, history, rows, table, trig, two};
 const RICH: &str = ":g1 { :a dc:title ' Tides '@en, 'Marées'@fr ; dc:creator [ foaf:name 'Howell' ; foaf:age 7 ], 'Lee' ;
         dcterms:subject [ dcam:memberOf dcterms:LCSH ; rdf:value 'Sea' ], :moon ; dc:description 'one\\r\\ntwo', '=1+1', 'a||b', '' ;
         dc:contributor [ a rdf:Seq ; rdf:_1 'X' ; rdf:_2 'Y' ] ; dcterms:issued '1999'^^dcterms:W3CDTF ; dc:rights [] }
-    :g2 { :a dc:publisher 'P' ; dc:creator 'Lee' . :b dc:title 'Maps' ; dc:creator :who . :who foaf:name 'Who' }";
+    :g2 { :a dc:publisher 'Plon' ; dc:creator 'Lee' . :b dc:title 'Maps' ; dc:creator :who . :who foaf:name 'Who' }";
 
 #[test]
 fn a_sheet_of_ids_and_dates_changes_only_the_dates() {
@@ -35,12 +35,12 @@ fn edits_go_to_the_sources_of_the_old_values_and_the_rest_of_a_cell_stays_rich()
     let scratch = trig(RICH);
     scratch.ok(&["export", "-o", "all.csv"]);
     let edited =
-        scratch.read("all.csv").replace("Howell||Lee", "Howell||Li").replace(",P,", ",Q,").replace("Maps", "Charts");
+        scratch.read("all.csv").replace("Howell||Lee", "Howell||Li").replace("Plon", "Q").replace("Maps", "Charts");
     scratch.file("all.csv", edited).run(&["load", "all.csv", "--patch"]).exits(0).says("3 changed");
     let edits = [
         "http://e/g1,http://e/a,removed,dc:creator,Lee",
         "http://e/g1,http://e/a,added,dc:creator,Li",
-        "http://e/g2,http://e/a,removed,dc:publisher,P",
+        "http://e/g2,http://e/a,removed,dc:publisher,Plon",
         "http://e/g2,http://e/a,added,dc:publisher,Q",
         "http://e/g2,http://e/a,removed,dc:creator,Lee",
         "http://e/g2,http://e/a,added,dc:creator,Li",

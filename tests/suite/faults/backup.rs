@@ -74,7 +74,8 @@ fn sizes(edition: impl Fn(usize) -> String) -> Vec<u64> {
 #[test]
 fn replacing_a_source_a_hundred_times_stops_growing_the_store() {
     let sizes = sizes(|round| records(0..60, &round.to_string()));
-    assert!(sizes[99] <= sizes[9] * 5 / 4, "{sizes:?}");
+    // The history is full after twenty.
+    assert!(sizes[99] <= sizes[29] * 5 / 4, "{sizes:?}");
 }
 
 #[test]
