@@ -42,6 +42,24 @@ pub enum Format {
     Ods,
     /// JSON Lines, one plain record a line.
     Json,
+    /// MODS 3, for input only, as are the next seven.
+    Mods,
+    /// MARC 21 in MARCXML or MarcXchange.
+    MarcXml,
+    /// MARC 21 in ISO 2709, in UTF-8 or MARC-8.
+    Marc,
+    /// MARC 21 as the text of MARCMaker and MarcEdit.
+    Mrk,
+    /// DataCite XML, versions 3 and 4.
+    DataCite,
+    /// DSpace's xoai.
+    Xoai,
+    /// All the RDFa of a page, in any vocabulary.
+    Rdfa,
+    /// The schema.org of a page or of a JSON-LD file, mapped to Dublin Core.
+    SchemaOrg,
+    /// The CSV that DSpace's batch import takes.
+    DspaceCsv,
 }
 
 /// What a format can hold, and so what its writer is given.
@@ -100,6 +118,15 @@ pub(crate) const TABLE: &[Row] = table! {
     Ods "ods" ["ods"] ["application/vnd.oasis.opendocument.spreadsheet"] Records false;
     Json "json" ["jsonl", "json", "ndjson"] ["application/jsonl", "application/x-ndjson", "application/json"]
         Records true;
+    Mods "mods" ["mods"] ["application/mods+xml"] Records false;
+    MarcXml "marcxml" ["marcxml"] ["application/marcxml+xml"] Records false;
+    Marc "marc" ["mrc", "marc"] ["application/marc"] Records false;
+    Mrk "mrk" ["mrk", "mrk8"] ["text/x-marc-mnemonic"] Records false;
+    DataCite "datacite" ["xml"] ["application/vnd.datacite.datacite+xml"] Records false;
+    Xoai "xoai" ["xml"] ["application/xml"] Records false;
+    Rdfa "rdfa" ["html"] ["text/html"] Records false;
+    SchemaOrg "schema-org" ["jsonld"] ["application/vnd.schemaorg.ld+json"] Records false;
+    DspaceCsv "dspace-csv" ["csv"] ["text/csv"] Records true;
 };
 
 impl Format {

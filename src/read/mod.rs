@@ -3,6 +3,7 @@
 //! Readers push into a [`Sink`], so that one loop over the inputs serves every command.
 
 mod blank_nodes;
+pub(crate) mod crosswalk;
 pub(crate) mod dcxml;
 mod detect;
 mod document;
@@ -11,12 +12,15 @@ mod input;
 pub(crate) mod json;
 pub(crate) mod jsonld;
 pub(crate) mod kev;
+mod marc;
 pub(crate) mod ntriples;
 mod options;
+mod rdfa;
 pub(crate) mod rdfxml;
 mod record;
 mod relay;
 pub(crate) mod repair;
+mod schema_org;
 mod sink;
 pub(crate) mod table;
 pub(crate) mod turtle;
@@ -49,11 +53,15 @@ fn reader_of(format: Format) -> ReadFn {
         Format::NQuads => ntriples::read_quads,
         Format::TriG => turtle::read_trig,
         Format::JsonLd => jsonld::read,
-        Format::Xml | Format::OaiDc => dcxml::read,
+        Format::Xml | Format::OaiDc | Format::Mods | Format::MarcXml | Format::DataCite | Format::Xoai => dcxml::read,
+        Format::Marc => marc::read_iso2709,
+        Format::Mrk => marc::read_mnemonic,
+        Format::Rdfa => rdfa::read,
+        Format::SchemaOrg => schema_org::read,
         Format::Html => html::read,
         Format::Kev => kev::read,
         Format::Coins => html::read_coins,
-        Format::Csv => table::read_csv,
+        Format::Csv | Format::DspaceCsv => table::read_csv,
         Format::Tsv => table::read_tsv,
         Format::Xlsx => table::read_xlsx,
         Format::Ods => table::read_ods,

@@ -95,12 +95,14 @@ pub(crate) fn open<'a>(destination: Destination<'a>, context: Context<'a>) -> Re
         Format::Kev => kev::open_kev,
         Format::Coins => kev::open_coins,
         Format::Csv => table::open_csv,
+        Format::DspaceCsv => table::open_dspace,
         Format::Tsv => table::open_tsv,
         Format::Xlsx => table::open_xlsx,
         Format::Json => json::open,
         _ => {
             let error = Error::new(ErrorKind::Unsupported, format!("{format} can be read but not written"));
-            return Err(error.with_help(remedy!("use ", option("to", "xlsx"))));
+            let nearest = if format == Format::Ods { Format::Xlsx } else { Format::Xml };
+            return Err(error.with_help(remedy!("use ", option("to", "{nearest}"))));
         }
     };
     open(destination, context)

@@ -6,6 +6,7 @@ use super::Reader;
 use super::pending::{Mark, Part};
 use super::value::is_term;
 use crate::model::{Diagnostic, Error, Result, limits};
+use crate::read::crosswalk::xml::is_marc;
 use crate::read::xml::{Name, Parser, Space, is_blank};
 
 /// The names that schemas give to the container of one Dublin Core record.
@@ -105,6 +106,9 @@ impl Reader<'_, '_> {
     ) -> Result<()> {
         if name.local() == "record" && first.local() == "header" && matches!(first.space, Space::Oai | Space::None) {
             return self.oai_record(xml, name);
+        }
+        if is_marc(name, &first) && !parent.has_terms {
+            return self.marc_record(xml, first);
         }
         // A name on offer belongs to the parent, if that has begun to be a record.
         let reserved = if parent.has_terms { self.offered.take() } else { None };
@@ -237,7 +241,7 @@ impl Reader<'_, '_> {
             let namespace = if namespace.is_empty() { String::new() } else { format!(" of {namespace}") };
             Diagnostic::warning(format!("a record in <{element}>{namespace} is not Dublin Core, and was left out"))
                 .in_record(self.offered.as_deref())
-                .with_help("ask the server for oai_dc, or another Dublin Core format")
+                .with_help("ask the server for oai_dc, or for MODS, MARCXML or DataCite")
         });
     }
 }

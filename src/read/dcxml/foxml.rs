@@ -3,11 +3,9 @@
 use oxrdf::{Literal, NamedNodeRef, Quad, QuadRef};
 
 use super::Reader;
-use crate::model::{Description, Error, Result, Statement, Value, limits};
+use crate::model::{Description, Error, Result, Statement, Value, limits, ns};
 use crate::read::Sink;
 use crate::read::xml::{Parser, excerpt};
-
-const IN_SET: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:x-dcstore:inSet");
 
 /// A sink that can hold back one version, since a later one may follow it.
 pub(super) struct Versioned<'s> {
@@ -87,7 +85,7 @@ impl Version {
 impl Sink for Versioned<'_> {
     fn record(&mut self, mut record: Description) -> Result<()> {
         if self.held.is_none() {
-            record.statements.extend(self.sets.iter().map(|set| Statement::new(IN_SET, Value::Literal(set.clone()))));
+            record.statements.extend(self.sets.iter().map(|set| Statement::new(ns::IN_SET, Value::Literal(set.clone()))));
         }
         match &mut self.held {
             Some(version) => version.count(record.statements.len()).map(|version| version.records.push(record)),
@@ -101,7 +99,7 @@ impl Sink for Versioned<'_> {
             None => {
                 self.sink.quad(quad)?;
                 // In RDF, the first node is the record.
-                let in_set = QuadRef { predicate: IN_SET, ..quad };
+                let in_set = QuadRef { predicate: ns::IN_SET, ..quad };
                 self.sets.drain(..).try_for_each(|set| self.sink.quad(QuadRef { object: (&set).into(), ..in_set }))
             }
         }

@@ -8,6 +8,7 @@ mod container;
 mod dspace;
 mod envelopes;
 mod epub;
+mod foreign;
 mod foxml;
 mod oai;
 mod pending;
@@ -20,11 +21,12 @@ use std::rc::Rc;
 
 use container::Container;
 pub(crate) use oai::{Envelope, MetadataFormat, read_response};
+use foreign::Foreign;
 use pending::Pending;
 use rustc_hash::FxHashMap;
 
 use super::xml::{Name, Parser, Space};
-use super::{Context, Document, RecordBuilder, Sink, rdfxml};
+use super::{Context, Document, RecordBuilder, Sink, crosswalk, rdfxml};
 use crate::model::Result;
 use crate::vocab::Property;
 
@@ -73,6 +75,7 @@ struct Reader<'a, 's> {
     /// Properties by dotted name.
     dotted: FxHashMap<String, Rc<Property>>,
     blank_nodes: rdfxml::BlankNodes,
+    foreign: Foreign<'a>,
 }
 
 impl<'a, 's> Reader<'a, 's> {
@@ -91,6 +94,7 @@ impl<'a, 's> Reader<'a, 's> {
             identifiers: None,
             dotted: FxHashMap::default(),
             blank_nodes: rdfxml::BlankNodes::default(),
+            foreign: Foreign::default(),
         }
     }
 
@@ -125,7 +129,14 @@ impl<'a, 's> Reader<'a, 's> {
             (Space::None, "dublin_core") => self.simple_archive(xml, name, parent),
             (Space::Opf, "package") => self.package(xml),
             (Space::None, "package") if xml.attribute("unique-identifier").is_some() => self.package(xml),
-            (Space::Foxml, "digitalObject") => self.digital_object(xml),
+            (Space::Foxml, "digitalObject") => self.preferring_dublin_core(|reader| reader.digital_object(xml)),
+            (Space::Mets, "mets") => self.preferring_dublin_core(|reader| reader.mets(xml, name, parent)),
+            (_, "mods" | "resource" | "metadata")
+                if !parent.has_terms && let Some(schema) = crosswalk::xml::schema_of(name, &self.context) =>
+            {
+                self.foreign_record(schema, xml)
+            }
+            (_, "oai_datacite") => self.datacite_wrapper(xml),
             (Space::Mets, _) => self.mets(xml, name, parent),
             (Space::Sru, _) => self.sru(xml, name, parent),
             (Space::Csw, _) => self.csw(xml, name, parent),

@@ -4,6 +4,7 @@ mod markup;
 mod text;
 
 use super::json::looks_like_record;
+use super::marc::{looks_like_iso2709, looks_like_mnemonic};
 use super::table::looks_like_table;
 use super::{Context, Document};
 use crate::format::Format;
@@ -86,6 +87,9 @@ pub(super) fn content(
     if let Some(content) = signature(document.peek(PACKING_BYTES)?, &context.origin.name) {
         return Ok(content);
     }
+    if looks_like_iso2709(document.peek(PACKING_BYTES)?) {
+        return Ok(Content::Text(Format::Marc));
+    }
     let (sample, is_whole) = document.sample(SAMPLE_BYTES, context)?;
     let sample = sample.trim_ascii_start();
     if sample.is_empty() && is_whole {
@@ -95,6 +99,12 @@ pub(super) fn content(
     let hint = hint.filter(|format| !matches!(format, Format::Xlsx | Format::Ods));
     if let Some(format) = markup::format(sample, hint) {
         return Ok(Content::Text(format));
+    }
+    if looks_like_mnemonic(sample) {
+        return Ok(Content::Text(Format::Mrk));
+    }
+    if hint == Some(Format::Marc) && sample.contains(&0x1E) {
+        return Ok(Content::Text(Format::Marc));
     }
     let head = &sample[..sample.len().min(1024)];
     let controls = head.iter().filter(|byte| matches!(byte, 0..=8 | 0x0E..=0x19 | 0x1C..=0x1F)).count();

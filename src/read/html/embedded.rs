@@ -1,13 +1,14 @@
-//! Dublin Core that a page holds outside its `<meta>` and `<link>` tags: JSON-LD is read, and the rest is reported.
+//! Dublin Core that a page holds outside its `<meta>` and `<link>` tags: JSON-LD and RDFa are read, and the rest is
+//! reported.
 
 use html5gum::StartTag;
 use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{is_dublin_core_name, mentions_dublin_core};
 use super::tags::{Page, attribute};
 use crate::model::{Diagnostic, Error, ErrorKind, Result, limits};
-use crate::read::{Context, Sink, jsonld};
+use crate::read::{Context, Sink, jsonld, rdfa};
 
 /// The text of a `<script>`, with its type and the line on which the text starts.
 pub(super) struct Script {
@@ -25,6 +26,28 @@ impl Script {
             JSON_LD | "text/turtle" | "text/n3" | "application/trig" | "application/n-triples" | "application/rdf+xml"
         );
         is_rdf.then_some(Self { media_type, text: String::new(), line })
+    }
+
+    /// The statements of a script in JSON-LD. There are none, with a warning about `what` it holds, if it is malformed.
+    fn quads(&self, reader: &mut jsonld::Reader<'_>, what: &str, context: &Context<'_>) -> Result<Vec<Quad>> {
+        let mut quads = Vec::new();
+        let outcome = reader.read_text(self.unwrapped().as_bytes(), self.line, &mut |quad| {
+            if quads.len() == limits::RECORD_STATEMENTS {
+                return Err(Error::limit("the number of statements in a script", limits::RECORD_STATEMENTS));
+            }
+            quads.push(quad);
+            Ok(())
+        });
+        match outcome {
+            Err(error) if error.kind() == ErrorKind::Syntax => {
+                context.report("json-ld-not-read", "", error.place().line.or(Some(self.line)), || Diagnostic {
+                    help: error.help().map(str::to_owned),
+                    ..Diagnostic::warning(format!("passed over {what} in a script: {}", error.message()))
+                });
+                Ok(Vec::new())
+            }
+            outcome => outcome.map(|()| quads),
+        }
     }
 
     /// The text without the comment or CDATA marks that XHTML puts around a script, on the same lines.
@@ -45,15 +68,15 @@ const JSON_LD: &str = "application/ld+json";
 
 /// Reads the scripts that hold Dublin Core. One that cannot be read costs a warning, not the rest of the page.
 ///
-/// `number` keeps the blank nodes of pages that were joined end to end apart.
+/// `number` keeps the blank nodes of pages that were joined end to end apart. Returns whether any was read.
 pub(super) fn read_scripts(
     page: &Page,
     number: usize,
     base: &str,
     context: &Context<'_>,
     sink: &mut dyn Sink,
-) -> Result<()> {
-    let mut reader = None;
+) -> Result<bool> {
+    let (mut reader, mut has_read) = (None, false);
     for script in page.scripts.iter().filter(|script| mentions_dublin_core(&script.text)) {
         if script.media_type != JSON_LD {
             report_rdf(script.line, context);
@@ -63,30 +86,48 @@ pub(super) fn read_scripts(
             Some(reader) => reader,
             none => none.insert(jsonld::Reader::new(context, base)?),
         };
-        let mut quads = Vec::new();
-        let outcome = reader.read_text(script.unwrapped().as_bytes(), script.line, &mut |quad| {
-            if quads.len() == limits::RECORD_STATEMENTS {
-                return Err(Error::limit("the number of statements in a script", limits::RECORD_STATEMENTS));
-            }
-            quads.push(quad);
-            Ok(())
-        });
-        let hierarchy = context.vocabulary.hierarchy();
-        match outcome {
-            Err(error) if error.kind() == ErrorKind::Syntax => {
-                context.report("json-ld-not-read", "", error.place().line.or(Some(script.line)), || Diagnostic {
-                    help: error.help().map(str::to_owned),
-                    ..Diagnostic::warning(format!("passed over Dublin Core in a script: {}", error.message()))
-                });
-            }
-            Err(error) => return Err(error),
-            Ok(()) if quads.iter().any(|quad| hierarchy.is_dublin_core(quad.predicate.as_str())) => {
-                quads.into_iter().try_for_each(|quad| sink.quad(of_page(quad, number).as_ref()))?;
-            }
-            Ok(()) => {}
+        let quads = script.quads(reader, "Dublin Core", context)?;
+        if quads.iter().any(|quad| is_dublin_core(quad, context)) {
+            quads.into_iter().try_for_each(|quad| sink.quad(of_page(quad, number).as_ref()))?;
+            has_read = true;
         }
     }
-    Ok(())
+    Ok(has_read)
+}
+
+/// The statements of each script that names schema.org.
+pub(super) fn schema_org_quads(page: &Page, base: &str, context: &Context<'_>) -> Result<Vec<Quad>> {
+    let mut quads = Vec::new();
+    let is_wanted = |script: &&Script| script.media_type == JSON_LD && script.text.contains("schema.org");
+    for (number, script) in page.scripts.iter().filter(is_wanted).enumerate() {
+        let own = script.quads(&mut jsonld::Reader::new(context, base)?, "schema.org", context)?;
+        quads.extend(own.into_iter().map(|quad| of_page(quad, number)));
+        if quads.len() > limits::RECORD_STATEMENTS {
+            return Err(Error::limit("the number of statements in a page", limits::RECORD_STATEMENTS));
+        }
+    }
+    Ok(quads)
+}
+
+/// Sends what RDFa says of each resource that has Dublin Core, and of the values of that. Returns whether there is any.
+pub(super) fn send_rdfa(quads: Vec<Quad>, number: usize, context: &Context<'_>, sink: &mut dyn Sink) -> Result<bool> {
+    let mut objects = FxHashMap::<Term, Vec<&Term>>::default();
+    quads.iter().for_each(|quad| objects.entry(quad.subject.clone().into()).or_default().push(&quad.object));
+    let records = quads.iter().filter(|quad| is_dublin_core(quad, context));
+    let mut waiting: Vec<Term> = records.flat_map(|quad| [quad.subject.clone().into(), quad.object.clone()]).collect();
+    let mut kept = FxHashSet::default();
+    while let Some(term) = waiting.pop() {
+        let nodes = objects.remove(&term).into_iter().flatten().filter(|object| object.is_blank_node());
+        waiting.extend(nodes.cloned());
+        kept.insert(term);
+    }
+    let is_kept = |quad: &Quad| kept.contains(&quad.subject.clone().into()) && quad.predicate != rdfa::USES_VOCABULARY;
+    quads.into_iter().filter(is_kept).try_for_each(|quad| sink.quad(of_page(quad, number).as_ref()))?;
+    Ok(!kept.is_empty())
+}
+
+fn is_dublin_core(quad: &Quad, context: &Context<'_>) -> bool {
+    context.vocabulary.hierarchy().is_dublin_core(quad.predicate.as_str())
 }
 
 fn of_page(mut quad: Quad, number: usize) -> Quad {
@@ -103,28 +144,23 @@ fn of_page(mut quad: Quad, number: usize) -> Quad {
     quad
 }
 
-/// Reports a tag that says something in Dublin Core by RDFa or microdata, or that is itself a Dublin Core element.
+/// Whether a tag says something in Dublin Core by RDFa. It is reported if it does so by microdata, or is itself a
+/// Dublin Core element.
 ///
 /// `read` is the attribute that the page's own record takes, if any. `prefixes` are those that RDFa has declared for
 /// Dublin Core so far.
-pub(super) fn report_tag(
+pub(super) fn inspect_tag(
     tag: &StartTag<usize>,
     read: &str,
     prefixes: &FxHashMap<String, String>,
     line: u64,
     context: &Context<'_>,
-) {
+) -> bool {
     let is_ours = |name: &str| {
         is_dublin_core_name(name)
             || name.split_once(':').is_some_and(|(prefix, _)| prefixes.contains_key(&prefix.to_ascii_lowercase()))
     };
     let has = |key: &&str| *key != read && attribute(tag, key).is_some_and(|list| list.split_whitespace().any(is_ours));
-    if ["property", "rel", "rev", "vocab"].iter().any(has) {
-        context.report("rdfa-not-read", "", Some(line), || {
-            Diagnostic::warning("passed over Dublin Core in RDFa outside the page's own <meta> tags")
-                .with_help("extract it as Turtle with an RDFa processor, and load that")
-        });
-    }
     if ["itemprop", "itemtype"].iter().any(has) {
         context.report("microdata-not-read", "", Some(line), || {
             Diagnostic::warning("passed over Dublin Core in microdata")
@@ -134,6 +170,7 @@ pub(super) fn report_tag(
     if tag.name.contains(&b':') && is_ours(&String::from_utf8_lossy(&tag.name)) {
         report_rdf(line, context);
     }
+    ["property", "rel", "rev", "vocab"].iter().any(has)
 }
 
 /// Blogs and licence badges hide RDF/XML in a comment.

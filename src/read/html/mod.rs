@@ -1,6 +1,8 @@
-//! Web pages: one record from a page's `<meta>` and `<link>` tags, one from each COinS span, and its JSON-LD.
+//! Web pages: one record from a page's `<meta>` and `<link>` tags, one from each COinS span, its JSON-LD and its
+//! RDFa. A page with no Dublin Core in any of these falls back on other vocabularies.
 
 mod embedded;
+mod fallback;
 mod names;
 mod tags;
 
@@ -12,7 +14,7 @@ use self::names::Names;
 use self::tags::{Kind, Page, Tag};
 use super::kev::Matrix;
 use super::repair::excerpt;
-use super::{Context, Document, RecordBuilder, Sink, Written};
+use super::{Context, Document, RecordBuilder, Sink, Written, rdfa};
 use crate::model::{Description, Diagnostic, Result, Statement, Value};
 use crate::syntax::html::Qualified;
 use crate::syntax::table::is_iri;
@@ -21,14 +23,36 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
     let text = document.whole_text(context)?;
     let mut builder = RecordBuilder::new(context);
     let mut matrix = None;
-    for (number, page) in tags::pages(&text, context)?.into_iter().enumerate() {
-        let base = base(&page, context);
-        read_head(&page, &base, context, &mut builder, sink)?;
+    let pages = tags::pages(&text, context)?;
+    for (number, page) in pages.iter().enumerate() {
+        let base = base(page, context);
+        let mut has_dublin_core = read_head(page, &base, context, &mut builder, sink)?;
         let base = if is_iri(&base) { &base } else { context.base() };
-        embedded::read_scripts(&page, number, base, context, sink)?;
+        let text = &text[page.start.0..pages.get(number + 1).map_or(text.len(), |next| next.start.0)];
+        has_dublin_core |= embedded::read_scripts(page, number, base, context, sink)?;
+        if page.has_rdfa {
+            let quads = rdfa::quads(text, page.start.1, base, rdfa::Head::Skipped, context)?;
+            has_dublin_core |= embedded::send_rdfa(quads, number, context, sink)?;
+        }
         for (title, line) in &page.spans {
             matrix.get_or_insert_with(|| Matrix::new(context)).read(title, *line, sink)?;
+            has_dublin_core |= !title.contains("mtx") || title.replace("%3a", ":").replace("%3A", ":").contains("mtx:dc");
         }
+        if !has_dublin_core {
+            fallback::read(page, text, base, context, &mut builder, sink)?;
+        }
+    }
+    Ok(())
+}
+
+/// Reads the schema.org of a page, whatever else it has.
+pub(super) fn read_schema_org(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
+    let (text, mut builder) = (document.whole_text(context)?, RecordBuilder::new(context));
+    let pages = tags::pages(&text, context)?;
+    for (number, page) in pages.iter().enumerate() {
+        let base = Some(base(page, context)).filter(|base| is_iri(base));
+        let text = &text[page.start.0..pages.get(number + 1).map_or(text.len(), |next| next.start.0)];
+        fallback::schema_org(page, text, base.as_deref().unwrap_or(context.base()), context, &mut builder, sink)?;
     }
     Ok(())
 }
@@ -50,16 +74,17 @@ fn base(page: &Page, context: &Context<'_>) -> String {
     page.base.as_ref().map_or_else(|| address.to_owned(), |href| resolve(href, address))
 }
 
+/// Returns whether the tags gave a record.
 fn read_head(
     page: &Page,
     base: &str,
     context: &Context<'_>,
     builder: &mut RecordBuilder<'_>,
     sink: &mut dyn Sink,
-) -> Result<()> {
+) -> Result<bool> {
     let mut names = Names::new(page, context.vocabulary);
     if !names.has_dublin_core(page) {
-        return Ok(());
+        return Ok(false);
     }
     let mut first_line = None;
     for tag in &page.tags {
@@ -93,7 +118,8 @@ fn read_head(
         context
             .report("page-cut-short", "", Some(line), || Diagnostic::warning("the page ends inside a tag or comment"));
     }
-    builder.finish(canonical(page).map(|href| resolve(href, base)).as_deref(), first_line, sink)
+    let has_values = !builder.is_empty();
+    builder.finish(canonical(page).map(|href| resolve(href, base)).as_deref(), first_line, sink).map(|()| has_values)
 }
 
 /// A link's `title` is the value string of the resource that it points to, in the 2008 style.

@@ -25,6 +25,12 @@ pub(super) struct Page {
     pub base: Option<String>,
     /// The line where the text ends in the middle of markup.
     pub cut_short: Option<u64>,
+    /// The name, content and line of each `citation_` tag.
+    pub citations: Vec<(String, String, u64)>,
+    /// There is Dublin Core in RDFa that `tags` does not have.
+    pub has_rdfa: bool,
+    /// Where the page starts in the text, and the line breaks before that.
+    pub start: (usize, u64),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -84,7 +90,7 @@ pub(super) fn pages(text: &str, context: &Context<'_>) -> Result<Vec<Page>> {
         let line = line_at(tag.span.start);
         match tag.name.as_slice() {
             b"html" if is_closed => {
-                pages.push(std::mem::take(&mut page));
+                pages.push(std::mem::replace(&mut page, Page { start: (tag.span.start, line - 1), ..Page::default() }));
                 (is_closed, is_in_body) = (false, false);
             }
             b"body" => is_in_body = true,
@@ -149,7 +155,13 @@ impl Page {
             _ => "",
         };
         self.declare(tag);
-        embedded::report_tag(tag, read, &self.prefixes, line, context);
+        self.has_rdfa |= embedded::inspect_tag(tag, read, &self.prefixes, line, context);
+        if let Some(name) = get("name").filter(|_| tag.name.as_slice() == b"meta").map(|name| name.to_ascii_lowercase())
+            && let name = name.trim().trim_start_matches("bepress_")
+            && name.starts_with("citation_")
+        {
+            self.citations.push((name.to_owned(), get("content").unwrap_or_default(), line));
+        }
         let (kind, names, value): (_, Vec<String>, _) = match tag.name.as_slice() {
             b"meta" => {
                 let name = get("name").or_else(|| get("http-equiv")).and_then(|name| prefixed_name(&name));

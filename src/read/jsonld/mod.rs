@@ -9,6 +9,8 @@ mod strays;
 mod terms;
 
 use std::iter::from_fn;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use check::Checker;
@@ -19,6 +21,7 @@ use strays::Aliases;
 
 use super::blank_nodes::BlankNodes;
 use super::repair::excerpt;
+use super::schema_org::{self, Fallback};
 use super::turtle::bad_base;
 use super::{Context, Document, Input, ReadOptions, Sink};
 use crate::model::{Error, Log, Result, limits, panics, remedy};
@@ -27,20 +30,43 @@ use crate::syntax::iri::is_iri;
 /// Stack for each level of nesting. oxjsonld recurses, with big frames where it is not optimised.
 const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 256 << 10 } else { 32 << 10 };
 
+/// What stands in for the context of schema.org, which is too big to carry and is named by most pages.
+const SCHEMA_ORG_CONTEXT: &[u8] = include_bytes!("../../../vocab/crosswalks/schema-org-context.jsonld");
+
 pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
-    let mut reader = Reader::new(context, context.base())?;
+    let (mut reader, mut fallback) = (Reader::new(context, context.base())?, Fallback::new(context));
     reader.read_pieces(Pieces::new(document.text(context)?, 1, context), &mut |found| match found {
         Found::Prefix(prefix, namespace) => {
             sink.prefix(prefix, namespace);
             Ok(())
         }
-        Found::Quad(quad) => sink.quad(quad.as_ref()),
+        Found::Quad(quad) => fallback.quad(quad, sink),
+        Found::EndOfPiece => Ok(()),
+    })?;
+    fallback.finish(!reader.has_borrowed_context.load(Relaxed), sink)
+}
+
+/// Gives the statements of a file in batches, each of whole nodes and about a megabyte of text.
+pub(super) fn read_batches(
+    document: Document<'_>,
+    context: &Context<'_>,
+    take: &mut dyn FnMut(&[Quad]) -> Result<()>,
+) -> Result<()> {
+    let mut quads = Vec::new();
+    Reader::new(context, context.base())?.read_pieces(Pieces::new(document.text(context)?, 1, context), &mut |found| {
+        match found {
+            Found::Prefix(..) => {}
+            Found::Quad(quad) => quads.push(quad),
+            Found::EndOfPiece => take(&std::mem::take(&mut quads))?,
+        }
+        Ok(())
     })
 }
 
 enum Found<'a> {
     Prefix(&'a str, &'a str),
     Quad(Quad),
+    EndOfPiece,
 }
 
 /// Reads the documents of one file or page, which share their blank nodes.
@@ -52,19 +78,22 @@ pub(super) struct Reader<'a> {
     aliases: Aliases,
     blank_nodes: BlankNodes,
     has_prefixes: bool,
+    /// [`SCHEMA_ORG_CONTEXT`] was used.
+    has_borrowed_context: Arc<AtomicBool>,
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn new(context: &'a Context<'a>, base: &'a str) -> Result<Self> {
         let (contexts, mut aliases) = (Arc::new(local_contexts(context)?), Aliases::default());
         contexts.iter().for_each(|(_, text)| aliases.learn(text));
-        Ok(Self { context, base, contexts, aliases, blank_nodes: BlankNodes::default(), has_prefixes: false })
+        let (blank_nodes, has_borrowed_context) = Default::default();
+        Ok(Self { context, base, contexts, aliases, blank_nodes, has_prefixes: false, has_borrowed_context })
     }
 
     /// Reads JSON-LD that stands inside another document, from its `line` on.
     pub(super) fn read_text(&mut self, text: &[u8], line: u64, take: &mut dyn FnMut(Quad) -> Result<()>) -> Result<()> {
         self.read_pieces(Pieces::new(Box::new(text), line, self.context), &mut |found| match found {
-            Found::Prefix(..) => Ok(()),
+            Found::Prefix(..) | Found::EndOfPiece => Ok(()),
             Found::Quad(quad) => take(quad),
         })
     }
@@ -77,6 +106,7 @@ impl<'a> Reader<'a> {
                 aliases.learn(&piece.text);
                 aliases.blank_strays(&mut piece, self.context);
                 self.read(&piece, take)?;
+                take(Found::EndOfPiece)?;
             }
             Ok(())
         })
@@ -107,12 +137,16 @@ impl<'a> Reader<'a> {
 
     /// A parser that puts in `missing` the URL of a context that it needs and does not have.
     fn parser<'p>(&self, piece: &'p Piece, missing: Arc<OnceLock<String>>) -> Result<SliceJsonLdParser<'p>> {
-        let contexts = self.contexts.clone();
+        let (contexts, has_borrowed) = (self.contexts.clone(), self.has_borrowed_context.clone());
         let parser = JsonLdParser::new().lenient().with_base_iri(self.base);
         let parser = parser.map_err(|cause| bad_base(self.context, cause))?.for_slice(&piece.text);
         Ok(parser.with_load_document_callback(move |url, _| {
             match contexts.iter().find(|(known, _)| known.trim_end_matches('/') == url.trim_end_matches('/')) {
                 Some((_, text)) => Ok(JsonLdRemoteDocument { document: text.clone(), document_url: url.to_owned() }),
+                None if schema_org::is_context(url) => {
+                    has_borrowed.store(true, Relaxed);
+                    Ok(JsonLdRemoteDocument { document: SCHEMA_ORG_CONTEXT.to_vec(), document_url: url.to_owned() })
+                }
                 None => Err(missing.get_or_init(|| url.to_owned()).as_str().into()),
             }
         }))

@@ -27,7 +27,7 @@ pub(super) fn write(rows: Rows, separator: u8, out: &mut dyn Write) -> Result<()
 }
 
 /// The error of the stream itself, by which a closed pipe is known.
-fn cause(error: csv::Error) -> std::io::Error {
+pub(super) fn cause(error: csv::Error) -> std::io::Error {
     match error.into_kind() {
         csv::ErrorKind::Io(cause) => cause,
         other => std::io::Error::other(format!("{other:?}")),

@@ -4,12 +4,14 @@
 
 mod columns;
 mod delimited;
+mod dspace;
 mod spool;
 mod xlsx;
 
 use std::io::Write;
 
 use self::columns::Columns;
+pub(crate) use self::dspace::open as open_dspace;
 use self::spool::{Rows, Spool};
 use super::{Context, Destination, Writer};
 use crate::model::{Description, Error, Result, limits};
