@@ -62,13 +62,6 @@ fn joined_pages_do_not_share_blank_nodes() {
 #[test]
 fn dublin_core_in_any_other_markup_is_reported() {
     for (body, words) in [
-        (r#"<p property="schema:name dct:title">A</p>"#, "RDFa"),
-        (r#"<p property="http://purl.org/dc/terms/title">A</p>"#, "RDFa"),
-        (r#"<div prefix="t: http://purl.org/dc/terms/"><p property="t:title">A</p></div>"#, "RDFa"),
-        (r#"<div xmlns:t="http://purl.org/dc/terms/"><p property="t:title">A</p></div>"#, "RDFa"),
-        (r#"<div vocab="http://purl.org/dc/terms/"><p property="title">A</p></div>"#, "RDFa"),
-        (r#"<a rel="dcterms:license" href="l">A</a>"#, "RDFa"),
-        (r#"<link about="urn:other" rel="dcterms:license" href="l">"#, "RDFa"),
         (r#"<p itemscope><b itemprop="http://purl.org/dc/terms/title">A</b></p>"#, "microdata"),
         (r#"<p itemscope itemtype="http://purl.org/dc/dcmitype/Text"><b itemprop="title">A</b></p>"#, "microdata"),
         (r#"<!-- <rdf:RDF><rdf:Description><dc:title>A</dc:title></rdf:Description></rdf:RDF> -->"#, "XML"),
@@ -77,5 +70,21 @@ fn dublin_core_in_any_other_markup_is_reported() {
     ] {
         let ran = page(body, &[]).says(&format!("page.html:2: passed over Dublin Core in {words}"));
         assert_eq!(statements(&ran), [DATE], "{body}");
+    }
+}
+
+#[test]
+fn dublin_core_in_rdfa_is_read() {
+    for body in [
+        r#"<p property="schema:name dct:title">A</p>"#,
+        r#"<p property="http://purl.org/dc/terms/title">A</p>"#,
+        r#"<div prefix="t: http://purl.org/dc/terms/"><p property="t:title">A</p></div>"#,
+        r#"<div xmlns:t="http://purl.org/dc/terms/"><p property="t:title">A</p></div>"#,
+        r#"<div vocab="http://purl.org/dc/terms/"><p property="title">A</p></div>"#,
+    ] {
+        assert_eq!(statements(&page(body, &["--strict"])).last().unwrap(), r#"dcterms:title "A""#, "{body}");
+    }
+    for body in [r#"<a rel="dcterms:license" href="l">A</a>"#, r#"<link about="urn:other" rel="dcterms:license" href="l">"#] {
+        assert_eq!(statements(&page(body, &["--strict"])), [DATE, "dcterms:license <http://example.org/a/l>"], "{body}");
     }
 }

@@ -127,10 +127,10 @@ fn a_page_gives_its_own_record_and_one_for_each_span() {
 
 #[test]
 fn what_a_page_holds_and_is_not_read_is_named() {
-    let html = "<html><meta name=\"DC.title\" content=\"T\">\n<body><p property=\"dc:creator\">A</p>\n<meta name=\"DC.date\" content=\"19";
+    let html = "<html><meta name=\"DC.title\" content=\"T\">\n<body><p itemprop=\"dc:creator\">A</p>\n<meta name=\"DC.date\" content=\"19";
     read("page.html", html, &[])
         .exits(0)
-        .says("page.html:2: passed over Dublin Core in RDFa")
+        .says("page.html:2: passed over Dublin Core in microdata")
         .says("page.html:3: the page ends");
     read("page.html", "<html><title>Plain</title></html>", &[]).says("no Dublin Core");
 }

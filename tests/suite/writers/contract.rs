@@ -172,7 +172,8 @@ fn faults(format: Format, seed: u64, count: usize) -> Vec<String> {
 
 fn check(seeds: std::ops::Range<u64>, count: usize) {
     let mut found = Vec::new();
-    for format in Format::all().filter(|format| format.is_writable()) {
+    // DSpace's CSV is a way into DSpace, and has no place for a record's name.
+    for format in Format::all().filter(|format| format.is_writable() && *format != Format::DspaceCsv) {
         for seed in seeds.clone() {
             found.extend(
                 faults(format, seed, count).iter().take(8).map(|fault| format!("{format}, seed {seed}: {fault}")),

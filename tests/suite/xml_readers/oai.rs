@@ -59,11 +59,11 @@ fn an_error_response_is_named_but_no_match_is_no_records() {
 
 #[test]
 fn a_record_in_another_format_is_reported_and_lends_its_name_to_no_other() {
-    let mods = r#"<mods xmlns="http://www.loc.gov/mods/v3"><titleInfo><title>M</title></titleInfo></mods>"#;
-    read(&list(&[record(1, mods), record(2, "<oai_dc:dc/>"), record(3, &titled(" ")), titled("Bare")]))
+    let ead = r#"<ead xmlns="urn:isbn:1-931666-22-9"><archdesc><unittitle>M</unittitle></archdesc></ead>"#;
+    read(&list(&[record(1, ead), record(2, "<oai_dc:dc/>"), record(3, &titled(" ")), titled("Bare")]))
         .gives(r#"#1 dc:title "Bare""#)
         .warns(&["record-not-dublin-core", "record-empty", "record-empty"])
-        .says("<mods> of http://www.loc.gov/mods/v3");
+        .says("<ead> of urn:isbn:1-931666-22-9");
 }
 
 #[test]
