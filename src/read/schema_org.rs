@@ -21,12 +21,15 @@ pub(super) fn read(mut document: Document<'_>, context: &Context<'_>, sink: &mut
         return html::read_schema_org(document, context, sink);
     }
     let (mut crosswalk, mut builder) = (Crosswalk::new(Schema::SchemaOrg, context)?, RecordBuilder::new(context));
-    jsonld::read_batches(document, context, &mut |quads| send(quads, None, &mut crosswalk, &mut builder, sink).map(drop))
+    jsonld::read_batches(document, context, &mut |quads| {
+        send(quads, None, &mut crosswalk, &mut builder, sink).map(drop)
+    })
 }
 
 /// Whether a URL is one of those that name schema.org's JSON-LD context.
 pub(super) fn is_context(url: &str) -> bool {
-    local_name(url).is_some_and(|rest| matches!(rest, "" | "#" | "docs/jsonldcontext.json" | "docs/jsonldcontext.jsonld"))
+    local_name(url)
+        .is_some_and(|rest| matches!(rest, "" | "#" | "docs/jsonldcontext.json" | "docs/jsonldcontext.jsonld"))
 }
 
 fn local_name(iri: &str) -> Option<&str> {
@@ -62,8 +65,10 @@ impl<'a> Fallback<'a> {
         }
         if !is_dublin_core && !Graph::new(held).works(held).is_empty() {
             self.context.report("crosswalk-fallback", "long", None, || {
-                Diagnostic::note("the file starts with schema.org, but is too long to fall back on that, so it is plain RDF")
-                    .with_help(remedy!("pass ", option("from", "schema-org"), " to map it to Dublin Core"))
+                Diagnostic::note(
+                    "the file starts with schema.org, but is too long to fall back on that, so it is plain RDF",
+                )
+                .with_help(remedy!("pass ", option("from", "schema-org"), " to map it to Dublin Core"))
             });
         }
         self.held.take().iter().flatten().try_for_each(|quad| sink.quad(quad.as_ref()))
@@ -131,11 +136,13 @@ impl<'q> Graph<'q> {
     /// The creative works that are not just values of something else, such as a cited article. Failing that, the page
     /// itself. People, organisations and places are never records, so their names are never titles.
     fn works(&self, quads: &'q [Quad]) -> Vec<Node<'q>> {
-        let is_holder = |quad: &Quad| local_name(quad.predicate.as_str()).is_some_and(|name| List::has("schema-org-holder", name));
+        let is_holder =
+            |quad: &Quad| local_name(quad.predicate.as_str()).is_some_and(|name| List::has("schema-org-holder", name));
         let link = |quad: &'q Quad| Some((quad.subject.as_ref(), node(&quad.object)?));
         let links: FxHashSet<_> = quads.iter().filter_map(link).collect();
         let one_way = quads.iter().filter(|quad| !is_holder(quad)).filter_map(link);
-        let values: FxHashSet<_> = one_way.filter(|(from, to)| !links.contains(&(*to, *from))).map(|(_, to)| to).collect();
+        let values: FxHashSet<_> =
+            one_way.filter(|(from, to)| !links.contains(&(*to, *from))).map(|(_, to)| to).collect();
         let of_kind = |list: &'static str| {
             let (mut seen, values) = (FxHashSet::default(), &values);
             let typed = quads.iter().filter(move |quad| class(quad).is_some_and(|class| List::has(list, class)));
@@ -153,7 +160,8 @@ impl<'q> Graph<'q> {
         }
         let quads = self.0.get(&subject).filter(|_| depth <= DEPTH).map_or(&[][..], Vec::as_slice);
         // One string of keywords is a list of them.
-        let is_list = quads.iter().take(1024).filter(|quad| local_name(quad.predicate.as_str()) == Some("keywords")).count() == 1;
+        let is_list =
+            quads.iter().take(1024).filter(|quad| local_name(quad.predicate.as_str()) == Some("keywords")).count() == 1;
         for quad in quads.iter().take(if depth == 0 { usize::MAX } else { VALUE_STATEMENTS }) {
             if quad.predicate == rdf::TYPE {
                 class(quad).filter(|_| depth == 0).map_or(Ok(()), |class| tree.leaf(&["@type"], class, None))?;

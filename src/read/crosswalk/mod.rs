@@ -29,10 +29,13 @@ use terms::{Terms, cached};
 pub(crate) use tree::{Id, ROOT, Tree};
 
 use super::{Context, Origin, ReadOptions, RecordBuilder, Sink, Written};
-use crate::model::{Description, Log, Result, Statement, Value, ns};
+use crate::model::{Description, Error, Log, Result, Statement, Value, ns};
 use crate::syntax::dspace::Authority;
 use crate::syntax::iri::is_iri;
 use crate::vocab::{Property, Vocabulary};
+
+/// A condition may look at every sibling of every node, which in a huge record would never end.
+const VISITS: usize = 100_000_000;
 
 /// Reads the user's table, so that a fault in it is named before any input is read.
 pub(crate) fn check(options: &ReadOptions, vocabulary: &Vocabulary, log: &Log) -> Result<()> {
@@ -96,8 +99,18 @@ impl<'a> Crosswalk<'a> {
                 let row = users.get(index).unwrap_or_else(|| &built_in[index - users.len()]);
                 row.path.through(tree, child, &mut |id| nodes.push(id));
                 for at in nodes.drain(..).map(|id| row.path.piece(tree, id)) {
+                    if tree.visits.get() > VISITS {
+                        let error = Error::limit("the work of mapping one record", format_args!("{VISITS} steps"));
+                        return Err(super::repair::at(error, tree.line(ROOT)));
+                    }
                     if row.condition.holds(tree, at) {
-                        self.apply(row, rank, Site { tree, at, condition: &row.condition, taken: &[] }, &mut found, builder)?;
+                        self.apply(
+                            row,
+                            rank,
+                            Site { tree, at, condition: &row.condition, taken: &[] },
+                            &mut found,
+                            builder,
+                        )?;
                     }
                 }
             }
@@ -154,8 +167,12 @@ impl<'a> Crosswalk<'a> {
         row.condition.each_attribute(tree, site.at, &mut |id| record.taken[id] = u64::MAX);
         let mut text = std::mem::take(&mut record.text);
         alternative.join(found, is_marc, &mut text);
-        if is_marc && !row.keeps_punctuation {
-            punctuation::strip(&mut text);
+        match self.schema {
+            _ if row.keeps_punctuation => {}
+            Schema::Marc => punctuation::strip(&mut text),
+            // Much MODS was made from MARC.
+            Schema::Mods => punctuation::strip_marks(&mut text),
+            _ => {}
         }
         if name == RECORD_NAME {
             record.name.get_or_insert(text);
@@ -167,7 +184,8 @@ impl<'a> Crosswalk<'a> {
         let iri = record.first(&row.iri, site, &mut others, |iri| is_iri(iri) && iri.contains("://"));
         // A date or an address has no language, whatever that of the record around it.
         let is_coded = scheme.as_ref().is_some_and(|token| token.ends_with('?'));
-        let language = Some(tree.language(found.first().map_or(id, |found| found.piece.id))).filter(|_| !is_coded);
+        let language = Some(tree.language(found.first().map_or(id, |found| found.piece.id)))
+            .filter(|tag| !is_coded && !tag.is_empty());
         let scheme = scheme.as_deref().map(|token| token.trim_end_matches('?'));
         let Some(mut value) = builder.value(Written { text: &text, language, scheme, line: tree.line(id) })? else {
             return Ok(());

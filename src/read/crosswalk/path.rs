@@ -135,6 +135,7 @@ fn walk(steps: &[Step], tree: &Tree, from: Id, visit: &mut dyn FnMut(Id)) {
         [Step::Text, ..] => visit(from),
         [Step::Children(names, condition), rest @ ..] => {
             for child in tree.children(from) {
+                tree.visits.update(|visits| visits + 1);
                 let name = tree.name(child);
                 if names.iter().any(|own| is_named(name, own)) && condition.holds(tree, Piece::whole(tree, child)) {
                     walk(rest, tree, child, visit);
@@ -204,7 +205,9 @@ impl Condition {
 
     /// Compiles the regular expressions now, in order to hear of a fault.
     pub(super) fn check(&self) -> Parsed<()> {
-        self.0.iter().try_for_each(|test| if let Kind::Matches(pattern) = &test.kind { pattern.check() } else { Ok(()) })
+        self.0
+            .iter()
+            .try_for_each(|test| if let Kind::Matches(pattern) = &test.kind { pattern.check() } else { Ok(()) })
     }
 }
 
@@ -212,7 +215,11 @@ impl Test {
     fn parse(text: &str) -> Parsed<Self> {
         let Some(at) = outside_brackets(text).find(|at| text[*at..].starts_with(['=', '~'])) else {
             let path = text.strip_prefix('!');
-            return Ok(Self { path: Path::parse(path.unwrap_or(text))?, is_negated: path.is_some(), kind: Kind::Exists });
+            return Ok(Self {
+                path: Path::parse(path.unwrap_or(text))?,
+                is_negated: path.is_some(),
+                kind: Kind::Exists,
+            });
         };
         let (path, operand) = (text[..at].trim_end(), text[at + 1..].trim());
         let kind = if text[at..].starts_with('~') {

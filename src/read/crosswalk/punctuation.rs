@@ -11,11 +11,12 @@ pub(super) fn join(text: &mut String, separator: &str, part: &str) {
     let is_marked = before.strip_suffix(MARKS).is_some_and(|rest| !before.ends_with('+') || rest.ends_with(' '))
         || before.ends_with(['.', '?', '!']) && separator.starts_with('.')
         || part.starts_with('(') && separator.starts_with(',');
+    // An article, as in L'arbre.
+    let is_elided = separator == " " && text.ends_with(['\'', '’']) && text.len() <= "dell’".len();
     if separator == SUBDIVISION {
         strip(text);
         text.push_str(separator);
-    } else if !(separator == " " && text.ends_with(['\'', '’']) && !text.ends_with("s'")) {
-        // An elided article, as in L'arbre, takes no space.
+    } else if !(is_elided || part.starts_with(", ")) {
         text.push_str(if is_marked { " " } else { separator });
     }
     text.push_str(part);
@@ -32,20 +33,27 @@ pub(super) fn strip(text: &mut String) {
             _ => {}
         }
     }
-    text.truncate(stripped(text).len());
+    text.truncate(stripped(text, true).len());
     let start = text.len() - text.trim_start_matches(is_blank).len();
     text.drain(..start);
 }
 
-fn stripped(mut text: &str) -> &str {
+/// The same for text whose full stops and brackets are its own.
+pub(super) fn strip_marks(text: &mut String) {
+    text.truncate(stripped(text, false).len());
+}
+
+fn stripped(mut text: &str, takes_full_stop: bool) -> &str {
     loop {
         text = text.trim_end_matches(is_blank);
         text = match (text.strip_suffix(MARKS), text.strip_suffix(['.', '。'])) {
             // C++, and a web address.
             (Some(rest), _) if text.ends_with('+') && !rest.ends_with(' ') => return text,
-            (Some(rest), _) if text.ends_with('/') && !rest.ends_with(' ') && rest.contains("://") => return text,
+            (Some(rest), _) if text.ends_with(['/', '=']) && !rest.ends_with(' ') && rest.contains("://") => {
+                return text;
+            }
             (Some(rest), _) => rest,
-            (_, Some(rest)) if !is_abbreviation(rest) => rest,
+            (_, Some(rest)) if takes_full_stop && !is_abbreviation(rest) => rest,
             _ => return text,
         };
     }

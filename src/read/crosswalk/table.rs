@@ -13,6 +13,7 @@ use crate::read::{Context, Document, Input, ReadOptions};
 
 const COLUMNS: [&str; 10] =
     ["path", "condition", "value", "property", "scheme", "role", "iri", "punctuation", "format", "note"];
+const NOTE: usize = COLUMNS.len() - 1;
 /// What `property` may say in place of a property.
 pub(super) const LEAVE_OUT: &str = "none";
 pub(super) const RECORD_NAME: &str = "id";
@@ -71,17 +72,13 @@ impl Schema {
 
 fn built_in(text: &'static str) -> impl Iterator<Item = Parsed<Row>> {
     let mut reader = csv::ReaderBuilder::new().flexible(true).from_reader(text.as_bytes());
-    let columns = reader.headers().map_err(|cause| cause.to_string()).and_then(|header| columns(header.iter()));
-    reader.into_records().flatten().map(move |cells| Row::parse(columns.as_ref()?, cells.iter()))
+    let columns: Vec<_> = reader.headers().into_iter().flatten().map(column).collect();
+    reader.into_records().flatten().map(move |cells| Row::parse(&columns, cells.iter()))
 }
 
-/// For each cell of a header, its index in [`COLUMNS`].
-fn columns<'c>(header: impl Iterator<Item = &'c str>) -> Parsed<Vec<Option<usize>>> {
-    let column = |cell: &str| match COLUMNS.iter().position(|name| name.eq_ignore_ascii_case(cell.trim())) {
-        None if !cell.trim().is_empty() => Err(format!("\"{cell}\" is not a column of a crosswalk")),
-        found => Ok(found),
-    };
-    header.map(column).collect()
+/// The index in [`COLUMNS`] of a header's cell.
+fn column(cell: &str) -> Option<usize> {
+    COLUMNS.iter().position(|name| name.eq_ignore_ascii_case(cell.trim()))
 }
 
 impl Row {
@@ -99,7 +96,11 @@ impl Row {
         let (path, value) = match split(path, "$")[..] {
             [tag, _, ..] if !tag.ends_with('/') && value.is_empty() => (tag, format!("{{{}}}", &path[tag.len()..])),
             [tag, _, ..] if !tag.ends_with('/') => {
-                return Err(format!("a row with a value needs the path {0}, or {0}/{1}", tag.trim(), &path[tag.len()..]));
+                return Err(format!(
+                    "a row with a value needs the path {0}, or {0}/{1}",
+                    tag.trim(),
+                    &path[tag.len()..]
+                ));
             }
             _ => (path, if value.is_empty() { "{.}" } else { value }.to_owned()),
         };
@@ -154,15 +155,27 @@ fn read(path: &FilePath, context: &Context<'_>) -> Result<Vec<Row>> {
     let extension = path.extension().and_then(|extension| extension.to_str());
     let format = extension.and_then(Format::from_extension).unwrap_or(Format::Csv);
     let read = |document: Document<'_>, context: &Context<'_>| {
-        let is_column = |cell: &str| COLUMNS.iter().any(|name| name.eq_ignore_ascii_case(cell.trim()));
+        let is_column = |cell: &str| column(cell).is_some();
         let (mut header, mut rows) = (None, Vec::new());
         read_rows(document, format, context, &is_column, &mut |cells| {
             let fault = |cause| Error::syntax(cause).at(cells.number, None);
             let has = |name: &str| cells.cells().any(|cell| cell.trim().eq_ignore_ascii_case(name));
             match &header {
                 None if has("path") && has("property") => {
-                    let known = columns(cells.cells()).map_err(fault);
-                    header = Some(known.map_err(|error| error.with_help(format!("use {}", COLUMNS.join(", "))))?);
+                    let known = |cell: &str| {
+                        column(cell).or_else(|| {
+                            (!cell.is_empty()).then(|| {
+                                context.report("column-unknown", cell, Some(cells.number), || {
+                                    Diagnostic::warning(format!(
+                                        "\"{cell}\" is not a column of a crosswalk, and was passed over"
+                                    ))
+                                    .with_help(format!("the columns are {}", COLUMNS.join(", ")))
+                                });
+                                NOTE
+                            })
+                        })
+                    };
+                    header = Some(cells.cells().map(known).collect::<Vec<_>>());
                 }
                 None => {}
                 Some(_) if rows.len() == limits::PROFILE_ROWS => {

@@ -88,6 +88,7 @@ impl Alternative {
         for (index, part) in self.0.iter().enumerate() {
             let Part::Text { source, list, .. } = part else { continue };
             let mut take = |piece: Piece<'t>| {
+                let piece = Piece { text: piece.text.trim(), ..piece };
                 if piece.text.is_empty() || taken.get(piece.id).is_some_and(|taken| taken & piece.positions != 0) {
                     return;
                 }

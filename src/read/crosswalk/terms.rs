@@ -59,13 +59,17 @@ impl<'a> Terms<'a> {
         let element = iri.strip_prefix(ns::DC).or(iri.strip_prefix(ns::DCTERMS))?;
         // The relator itself if it refines the element, and else a property that is coined under both.
         let both = self.vocabulary.property_named(&format!("dc.{element}.{role}"))?;
-        let relator = [&both.iri].into_iter().chain(&both.coined_under).find(|iri| iri.as_str().starts_with(ns::MARCREL));
+        let relator =
+            [&both.iri].into_iter().chain(&both.coined_under).find(|iri| iri.as_str().starts_with(ns::MARCREL));
         let Some(relator) = relator.cloned() else { return Some((both, false)) };
         // An added entry only says that the agent had some part, so a publisher among them is just a publisher.
         let hierarchy = self.vocabulary.hierarchy();
         let has_element = || hierarchy.properties.upwards(relator.as_str()).iter().any(|up| hierarchy.is_element(up));
         let stands_alone = element == "contributor" && has_element();
-        Some((if stands_alone { Property { iri: relator, coined_under: Vec::new(), warning: None } } else { both }, true))
+        Some((
+            if stands_alone { Property { iri: relator, coined_under: Vec::new(), warning: None } } else { both },
+            true,
+        ))
     }
 
     /// Whether a value is valid in a scheme that the record does not itself claim for it.
@@ -76,7 +80,9 @@ impl<'a> Terms<'a> {
             (scheme.iri, scheme.kind)
         });
         match kind {
-            SchemeKind::Uri => is_iri(text) && (text.contains("://") || text.starts_with("urn:") || text.starts_with("info:")),
+            SchemeKind::Uri => {
+                is_iri(text) && (text.contains("://") || text.starts_with("urn:") || text.starts_with("info:"))
+            }
             _ => scheme_fault(vocabulary, iri.as_str(), text).is_none(),
         }
     }

@@ -1,5 +1,6 @@
 //! One record of a foreign format, as paths and values: all that a syntax has to give the crosswalk.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use crate::model::{Error, Result, limits};
@@ -16,6 +17,8 @@ pub(crate) struct Tree {
     strings: String,
     /// The node that takes the next child.
     open: Id,
+    /// The nodes that paths have looked at.
+    pub(super) visits: Cell<usize>,
 }
 
 struct Node {
@@ -34,6 +37,7 @@ impl Tree {
         self.nodes.clear();
         self.strings.clear();
         self.open = ROOT;
+        self.visits.set(0);
         self.nodes.push(Node { name: 0..0, text: 0..0, language: 0..0, parent: ROOT, end: Id::MAX, line });
     }
 

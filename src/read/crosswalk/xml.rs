@@ -17,7 +17,9 @@ pub(crate) fn schema_of(name: &Name, context: &Context<'_>) -> Option<Schema> {
     let is_in = |part: &str| name.namespace.iri.contains(part);
     let is_bare = |format| name.prefix().is_empty() && context.options.format == Some(format);
     match name.local() {
-        "mods" if is_in("loc.gov/mods") || matches!(name.space, Space::None | Space::Oai | Space::Sru | Space::Mets) => {
+        "mods"
+            if is_in("loc.gov/mods") || matches!(name.space, Space::None | Space::Oai | Space::Sru | Space::Mets) =>
+        {
             Some(Schema::Mods)
         }
         "resource" if is_in("datacite.org/schema/kernel") || is_bare(Format::DataCite) => Some(Schema::DataCite),
@@ -55,7 +57,9 @@ fn element(xml: &mut Parser<'_>, tree: &mut Tree, context: &Context<'_>) -> Resu
     tree.start(&[prefix, name.local()], line)?;
     // MODS has `lang` too, with a code of ISO 639-2.
     match xml.attribute("lang") {
-        Some(code) if code.len() == 3 => tree.set_language(crate::scheme::standard_tag(code).as_deref().unwrap_or(code)),
+        Some(code) if code.len() == 3 => {
+            tree.set_language(crate::scheme::standard_tag(code).as_deref().unwrap_or(code))
+        }
         Some(tag) => tree.set_language(tag),
         None if !xml.language().is_empty() => tree.set_language(xml.language()),
         None => {}

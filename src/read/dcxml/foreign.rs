@@ -80,7 +80,8 @@ impl Reader<'_, '_> {
 
     fn take_tree(&mut self, schema: Schema) -> Result<()> {
         let tree = std::mem::take(&mut self.foreign.tree);
-        let is_asked_for = matches!(self.context.options.format, Some(Format::Mods | Format::MarcXml | Format::DataCite));
+        let is_asked_for =
+            matches!(self.context.options.format, Some(Format::Mods | Format::MarcXml | Format::DataCite));
         let Some(held) = self.foreign.held.as_mut().filter(|_| !is_asked_for) else {
             self.send_tree(schema, &tree)?;
             self.foreign.tree = tree;

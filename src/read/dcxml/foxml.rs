@@ -85,7 +85,9 @@ impl Version {
 impl Sink for Versioned<'_> {
     fn record(&mut self, mut record: Description) -> Result<()> {
         if self.held.is_none() {
-            record.statements.extend(self.sets.iter().map(|set| Statement::new(ns::IN_SET, Value::Literal(set.clone()))));
+            record
+                .statements
+                .extend(self.sets.iter().map(|set| Statement::new(ns::IN_SET, Value::Literal(set.clone()))));
         }
         match &mut self.held {
             Some(version) => version.count(record.statements.len()).map(|version| version.records.push(record)),

@@ -20,8 +20,8 @@ mod value;
 use std::rc::Rc;
 
 use container::Container;
-pub(crate) use oai::{Envelope, MetadataFormat, read_response};
 use foreign::Foreign;
+pub(crate) use oai::{Envelope, MetadataFormat, read_response};
 use pending::Pending;
 use rustc_hash::FxHashMap;
 
@@ -132,7 +132,8 @@ impl<'a, 's> Reader<'a, 's> {
             (Space::Foxml, "digitalObject") => self.preferring_dublin_core(|reader| reader.digital_object(xml)),
             (Space::Mets, "mets") => self.preferring_dublin_core(|reader| reader.mets(xml, name, parent)),
             (_, "mods" | "resource" | "metadata")
-                if !parent.has_terms && let Some(schema) = crosswalk::xml::schema_of(name, &self.context) =>
+                if !parent.has_terms
+                    && let Some(schema) = crosswalk::xml::schema_of(name, &self.context) =>
             {
                 self.foreign_record(schema, xml)
             }

@@ -1,7 +1,7 @@
 //! What a page with no Dublin Core says of itself: its `citation_` tags, or else its schema.org.
 
 use super::tags::Page;
-use super::{canonical, embedded, resolve};
+use super::{canonical, embedded, resolve, shared_as};
 use crate::model::{Diagnostic, Result};
 use crate::read::crosswalk::{Crosswalk, Schema, Tree};
 use crate::read::{Context, RecordBuilder, Sink, rdfa, schema_org};
@@ -61,5 +61,6 @@ pub(super) fn schema_org(
 
 /// The page's own address, unless that only points into the folder where it was saved.
 fn address(page: &Page, base: &str) -> Option<String> {
-    canonical(page).map(|href| resolve(href, base)).filter(|address| !address.starts_with("file:"))
+    let canonical = canonical(page).map(|href| resolve(href, base)).filter(|address| !address.starts_with("file:"));
+    canonical.or_else(|| shared_as(page).map(str::to_owned))
 }

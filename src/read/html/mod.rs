@@ -31,12 +31,14 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
         let text = &text[page.start.0..pages.get(number + 1).map_or(text.len(), |next| next.start.0)];
         has_dublin_core |= embedded::read_scripts(page, number, base, context, sink)?;
         if page.has_rdfa {
+            let base = shared_as(page).filter(|_| base.starts_with("file:")).unwrap_or(base);
             let quads = rdfa::quads(text, page.start.1, base, rdfa::Head::Skipped, context)?;
             has_dublin_core |= embedded::send_rdfa(quads, number, context, sink)?;
         }
         for (title, line) in &page.spans {
             matrix.get_or_insert_with(|| Matrix::new(context)).read(title, *line, sink)?;
-            has_dublin_core |= !title.contains("mtx") || title.replace("%3a", ":").replace("%3A", ":").contains("mtx:dc");
+            has_dublin_core |=
+                !title.contains("mtx") || title.replace("%3a", ":").replace("%3A", ":").contains("mtx:dc");
         }
         if !has_dublin_core {
             fallback::read(page, text, base, context, &mut builder, sink)?;
@@ -65,6 +67,11 @@ pub(crate) fn read_coins(document: Document<'_>, context: &Context<'_>, sink: &m
 fn canonical(page: &Page) -> Option<&str> {
     let is_canonical = |tag: &&Tag| tag.kind == Kind::Link && tag.name.eq_ignore_ascii_case("canonical");
     page.tags.iter().find(is_canonical).map(|tag| tag.value.trim()).filter(|href| !href.is_empty())
+}
+
+/// The address that a page gives for links to it from social media.
+fn shared_as(page: &Page) -> Option<&str> {
+    page.tags.iter().find(|tag| tag.name == "og:url").map(|tag| tag.value.trim()).filter(|address| is_iri(address))
 }
 
 /// A saved page has lost its address, and its canonical link is the best guess at that.

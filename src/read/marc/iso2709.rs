@@ -21,6 +21,9 @@ const ENTRY_BYTES: usize = 12;
 /// The longest record whose length the leader can hold.
 const LONGEST: usize = 99_999;
 
+/// The tag and the bytes of each field.
+type Fields<'r> = Vec<(&'r [u8], &'r [u8])>;
+
 /// Whether bytes start with a leader and the first entry of a directory.
 pub(crate) fn looks_like_iso2709(head: &[u8]) -> bool {
     let head = skip_padding(head);
@@ -80,45 +83,68 @@ fn number(digits: &[u8]) -> Option<usize> {
     digits.iter().try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| sum * 10 + usize::from(digit - b'0')))
 }
 
-/// The tag and the bytes of each field, or else what is wrong with the record.
-fn fields<'r>(record: &'r [u8], count: u64, context: &Context<'_>) -> Result<Vec<(&'r [u8], &'r [u8])>, &'static str> {
+/// The fields, or else what is wrong with the record.
+fn fields<'r>(record: &'r [u8], count: u64, context: &Context<'_>) -> Result<Fields<'r>, &'static str> {
     let is_whole = record.ends_with(&[END_OF_RECORD]);
     let fault = |cause| if is_whole { cause } else { "is cut short" };
     let rest = record.get(LEADER_BYTES..).ok_or(fault("has no leader"))?;
-    let end = memchr::memchr(END_OF_FIELD, rest).ok_or(if count == 1 { "is not in ISO 2709" } else { fault("has no fields") })?;
+    let end = memchr::memchr(END_OF_FIELD, rest).ok_or(if count == 1 {
+        "is not in ISO 2709"
+    } else {
+        fault("has no fields")
+    })?;
     let (directory, data) = (&rest[..end], &rest[end + 1..]);
     if directory.len() % ENTRY_BYTES != 0 || !record[..LEADER_BYTES + end].is_ascii() {
         return Err("has a damaged leader or directory");
     }
-    let mut entries: Vec<_> = directory.chunks(ENTRY_BYTES).collect();
-    let stated = |entry: &&'r [u8]| {
-        let (length, start) = (number(&entry[3..7])?, number(&entry[7..])?);
-        let field = data.get(start..start + length)?.strip_suffix(&[END_OF_FIELD])?;
-        let is_bounded = (start == 0 || data[start - 1] == END_OF_FIELD) && !field.contains(&END_OF_FIELD);
-        is_bounded.then_some((&entry[..3], field))
+    let entries: Vec<_> = directory.chunks(ENTRY_BYTES).collect();
+    let in_bytes = by_directory(&entries, data, Some);
+    let is_exact = number(&record[..5]) == Some(record.len())
+        && number(&record[12..17]) == Some(LEADER_BYTES + end + 1)
+        && in_bytes.is_some()
+        && memchr::memchr_iter(END_OF_FIELD, data).count() == entries.len();
+    let in_characters = || {
+        let starts: Vec<_> = str::from_utf8(data).ok()?.char_indices().map(|(at, _)| at).chain([data.len()]).collect();
+        by_directory(&entries, data, |position| starts.get(position).copied())
     };
-    let mut found: Vec<_> = data.split(|byte| *byte == END_OF_FIELD).collect();
-    // What follows the last field is the record's terminator, or else a field that lacks its own.
-    match found.pop().map(|last| last.strip_suffix(&[END_OF_RECORD]).unwrap_or(last)) {
-        Some(last) if !last.trim_ascii().is_empty() && is_whole => found.push(last),
-        _ => {}
-    }
-    if found.len() != entries.len() {
-        return Err(fault("does not have the fields that its directory lists"));
-    }
-    let fields: Option<Vec<_>> = entries.iter().map(stated).collect();
-    let is_exact = number(&record[..5]) == Some(record.len()) && number(&record[12..17]) == Some(LEADER_BYTES + end + 1);
-    if fields.is_none() || !is_exact {
+    let fields = in_bytes.or_else(|| by_terminators(entries.clone(), data)).or_else(in_characters);
+    let fields = fields.ok_or(fault("does not have the fields that its directory lists"))?;
+    if !is_exact {
         context.report("marc-lengths-repaired", "", Some(count), || {
-            Diagnostic::warning(format!("the lengths in MARC record {count} are wrong, so it was read by its terminators"))
+            Diagnostic::warning(format!("the lengths in MARC record {count} are wrong, and were repaired"))
         });
     }
-    Ok(fields.unwrap_or_else(|| {
-        if record.len() <= LONGEST && entries.iter().all(|entry| number(&entry[7..]).is_some()) {
-            entries.sort_by_key(|entry| &entry[7..]);
-        }
-        entries.iter().map(|entry| &entry[..3]).zip(found).collect()
-    }))
+    Ok(fields)
+}
+
+/// The fields where the directory puts them. `offset` turns one of its positions into bytes.
+fn by_directory<'r>(
+    entries: &[&'r [u8]],
+    data: &'r [u8],
+    offset: impl Fn(usize) -> Option<usize>,
+) -> Option<Fields<'r>> {
+    // Entries that overlap could make any amount of text.
+    let mut room = data.len();
+    let field = |entry: &&'r [u8]| {
+        let (length, position) = (number(&entry[3..7])?, number(&entry[7..])?);
+        let (start, end) = (offset(position)?, offset(position + length)?);
+        let field = data.get(start..end)?.strip_suffix(&[END_OF_FIELD])?;
+        room = room.checked_sub(end - start)?;
+        (start == 0 || data[start - 1] == END_OF_FIELD).then_some((&entry[..3], field))
+    };
+    entries.iter().map(field).collect()
+}
+
+/// The fields between the terminators, if there is one for each entry.
+fn by_terminators<'r>(mut entries: Vec<&'r [u8]>, data: &'r [u8]) -> Option<Fields<'r>> {
+    let mut found: Vec<_> = data.split(|byte| *byte == END_OF_FIELD).collect();
+    // What follows the last field is the record's terminator, or else a field that lacks its own.
+    let last = found.pop().and_then(|last| last.strip_suffix(&[END_OF_RECORD]));
+    found.extend(last.filter(|last| !last.trim_ascii().is_empty()));
+    if data.len() <= LONGEST && entries.iter().all(|entry| number(&entry[7..]).is_some()) {
+        entries.sort_by_key(|entry| &entry[7..]);
+    }
+    (found.len() == entries.len()).then(|| entries.iter().map(|entry| &entry[..3]).zip(found).collect())
 }
 
 fn read_record(
@@ -138,7 +164,7 @@ fn read_record(
         records.field(&String::from_utf8_lossy(tag), field, DELIMITER, line, &mut |bytes, out| match encoding {
             Some(encoding) => {
                 let (text, has_errors) = encoding.decode_without_bom_handling(bytes);
-                out.push_str(&text);
+                out.extend(text.split(char::from(END_OF_FIELD)));
                 is_damaged |= has_errors;
             }
             None => is_damaged |= !marc8.decode(bytes.iter().map(|byte| Unit::Byte(*byte)), out),
@@ -170,8 +196,10 @@ fn encoding_of(record: &[u8], count: u64, context: &Context<'_>) -> Option<&'sta
     if found != claimed {
         let [claimed, found] = [claimed, found].map(|encoding| encoding.map_or("MARC-8", Encoding::name));
         context.report("encoding-misdeclared", found, Some(count), || {
-            Diagnostic::warning(format!("MARC record {count} is not {claimed}, as its leader claims, so it was read as {found}"))
-                .with_help(remedy!("if that is wrong, pass ", option("encoding"), " with the right one"))
+            Diagnostic::warning(format!(
+                "MARC record {count} is not {claimed}, as its leader claims, so it was read as {found}"
+            ))
+            .with_help(remedy!("if that is wrong, pass ", option("encoding"), " with the right one"))
         });
     }
     found

@@ -64,7 +64,9 @@ impl Marc8 {
                 Unit::Byte(byte) => match (self.0[usize::from(byte >> 7)], byte & 0x7F) {
                     (ASCII, code) => Some(char::from(code)),
                     (EAST_ASIAN, code) => next_byte().zip(next_byte()).and_then(|(second, third)| {
-                        IDEOGRAPHS.get(&(EAST_ASIAN, u32::from_be_bytes([0, code, second & 0x7F, third & 0x7F]))).copied()
+                        IDEOGRAPHS
+                            .get(&(EAST_ASIAN, u32::from_be_bytes([0, code, second & 0x7F, third & 0x7F])))
+                            .copied()
                     }),
                     (set, code) => ALPHABETS.get(&(set, u32::from(code))).copied(),
                 },
@@ -72,7 +74,9 @@ impl Marc8 {
             is_sound &= character.is_some();
             match character.unwrap_or(char::REPLACEMENT_CHARACTER) {
                 // The superscript alef alone follows its letter.
-                mark @ '\u{300}'.. if is_combining_mark(mark) && mark != '\u{670}' && unit != Unit::Character(mark) => marks.push(mark),
+                mark @ '\u{300}'.. if is_combining_mark(mark) && mark != '\u{670}' && unit != Unit::Character(mark) => {
+                    marks.push(mark)
+                }
                 character => {
                     out.push(character);
                     if character == ';' {
@@ -107,8 +111,11 @@ impl Marc8 {
 
 /// MARC-8 writes a character that it lacks as `&#x0E01;`. This replaces one that ends the text after `start`.
 fn expand_reference(text: &mut String, start: usize) {
-    let digits = text[start..text.len() - 1].bytes().rev().take(7).take_while(u8::is_ascii_hexdigit).count();
-    let (before, number) = text[start..text.len() - 1].split_at(text.len() - 1 - start - digits);
+    let open = &text[start..text.len() - 1];
+    // Some systems write `&#x0E01%x;`.
+    let open = open.strip_suffix("%x").unwrap_or(open);
+    let (before, number) =
+        open.split_at(open.len() - open.bytes().rev().take(7).take_while(u8::is_ascii_hexdigit).count());
     let character = u32::from_str_radix(number, 16).ok().and_then(char::from_u32).filter(|c| !c.is_ascii_control());
     if let Some((before, character)) = before.strip_suffix("&#x").zip(character) {
         text.truncate(start + before.len());

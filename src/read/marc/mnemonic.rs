@@ -58,15 +58,17 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
 
 fn tag_of(line: &str) -> Option<&str> {
     let (tag, rest) = line.strip_prefix('=')?.split_at_checked(3)?;
-    let is_tag = tag.bytes().all(|byte| byte.is_ascii_alphanumeric()) && (rest.is_empty() || rest.starts_with([' ', '\t']));
+    let is_tag = tag.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && (rest.is_empty() || rest.starts_with(char::is_whitespace));
     is_tag.then_some(if tag == "000" { LEADER } else { tag })
 }
 
 fn add(field: &str, line: u64, records: &mut Records<'_, '_>) -> Result<()> {
     let Some(tag) = tag_of(field) else { return Ok(()) };
-    let text = field[4..].strip_prefix("  ").or(field.get(5..)).unwrap_or_default();
+    let text = field[4..].strip_prefix(char::is_whitespace).unwrap_or_default();
+    let text = text.strip_prefix(char::is_whitespace).unwrap_or(text).replace('\0', "");
     // A backslash is a blank in the fixed fields, in indicators and in control numbers, and elsewhere it is itself.
-    let text = if tag == LEADER || tag <= "010" { text.replace('\\', " ") } else { text.to_owned() };
+    let text = if tag == LEADER || tag <= "010" { text.replace('\\', " ") } else { text };
     let (context, mut marc8, line) = (records.context, Marc8::default(), Some(line));
     records.field(tag, text.as_bytes(), b'$', line, &mut |bytes, out| {
         if !marc8.decode(units(&String::from_utf8_lossy(bytes), line, &context).into_iter(), out) {

@@ -38,8 +38,10 @@ pub(super) fn admit(tree: &mut Tree, name: Option<&str>, context: &Context<'_>) 
         context.report("marc-not-bibliographic", &kind, tree.line(ROOT), || {
             let number = tree.child(ROOT, "001").map(|id| format!(" {}", excerpt(tree.text(id).trim())));
             let number = number.unwrap_or_default();
-            Diagnostic::warning(format!("the record{number} is {kind}, not a MARC 21 bibliographic record, and was left out"))
-                .in_record(name)
+            Diagnostic::warning(format!(
+                "the record{number} is {kind}, not a MARC 21 bibliographic record, and was left out"
+            ))
+            .in_record(name)
         });
         return false;
     }
@@ -102,11 +104,14 @@ impl<'a, 's> Records<'a, 's> {
             tree.end();
             return Ok(());
         }
-        for (name, indicator) in ["@ind1", "@ind2"].into_iter().zip(head).filter(|(_, byte)| byte.is_ascii_alphanumeric()) {
+        for (name, indicator) in
+            ["@ind1", "@ind2"].into_iter().zip(head).filter(|(_, byte)| byte.is_ascii_alphanumeric())
+        {
             tree.leaf(&[name], char::from(*indicator).encode_utf8(&mut [0; 4]), line)?;
         }
         // Text before the first delimiter has lost its code, which is nearly always a.
-        let coded = parts.filter_map(|part| if part.first()?.is_ascii() { part.split_first() } else { Some((&b'?', part)) });
+        let coded =
+            parts.filter_map(|part| if part.first()?.is_ascii() { part.split_first() } else { Some((&b'?', part)) });
         for (code, value) in head.get(2..).map(|rest| (&b'a', rest)).into_iter().chain(coded) {
             decoded.clear();
             decode(value, &mut decoded);

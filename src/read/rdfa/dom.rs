@@ -40,7 +40,12 @@ impl Dom {
     /// `lines_before` counts the line breaks before the text in its file.
     pub(super) fn parse(text: &str, lines_before: u64) -> Result<Self> {
         let text = with_end_tags(text);
-        let builder = Builder { nodes: RefCell::new(vec![Node::default()]), line: Cell::new(1), deepest: Cell::new(0), lines_before };
+        let builder = Builder {
+            nodes: RefCell::new(vec![Node::default()]),
+            line: Cell::new(1),
+            deepest: Cell::new(0),
+            lines_before,
+        };
         let (mut parser, mut rest) = (parse_document(builder, ParseOpts::default()), &*text);
         while !rest.is_empty() {
             let chunk;
@@ -82,7 +87,8 @@ impl Dom {
                 continue;
             };
             out.extend(["<", name]);
-            let own = |declaration: &&str| self[child].attribute(declaration.split('=').next().unwrap_or_default()).is_none();
+            let own =
+                |declaration: &&str| self[child].attribute(declaration.split('=').next().unwrap_or_default()).is_none();
             declarations.split_whitespace().filter(own).for_each(|declaration| out.extend([" ", declaration]));
             for (name, value) in &self[child].attributes {
                 out.extend([" ", name, "=\"", &escaped(value).replace('"', "&quot;"), "\""]);

@@ -13,7 +13,8 @@ use oxrdf::{Literal, NamedNode, NamedNodeRef, NamedOrBlankNode, Quad, Term};
 use super::{Context, Document, Sink};
 use crate::model::Result;
 
-pub(super) const USES_VOCABULARY: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.w3.org/ns/rdfa#usesVocabulary");
+pub(super) const USES_VOCABULARY: NamedNodeRef<'_> =
+    NamedNodeRef::new_unchecked("http://www.w3.org/ns/rdfa#usesVocabulary");
 const RDF_HTML: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#HTML";
 const STACK_BYTES: usize = 16 << 20;
 
@@ -41,7 +42,8 @@ pub(super) fn quads(text: &str, lines_before: u64, base: &str, head: Head, conte
 
 fn process(dom: &Dom, base: &str, head: Head, context: &Context<'_>) -> Result<Vec<Quad>> {
     let page = NamedOrBlankNode::from(context.iri(base.split('#').next().unwrap_or(base), None)?);
-    let mut processor = Processor { dom, context, head, names: Names::new(base, context), out: Output::default(), page };
+    let mut processor =
+        Processor { dom, context, head, names: Names::new(base, context), out: Output::default(), page };
     let scope = Scope {
         subject: processor.page.clone(),
         object: None,
@@ -118,7 +120,8 @@ impl<'d> Processor<'d> {
         let element = &self.dom[id];
         let mut scope = Scope { is_in_head: outer.is_in_head || element.is("head"), ..outer.clone() };
         if let Some(vocabulary) = element.attribute("vocab") {
-            scope.vocabulary = Some(vocabulary).filter(|iri| !iri.trim().is_empty()).and_then(|iri| self.names.iri(iri));
+            scope.vocabulary =
+                Some(vocabulary).filter(|iri| !iri.trim().is_empty()).and_then(|iri| self.names.iri(iri));
             if let Some(vocabulary) = scope.vocabulary.clone() {
                 self.out.push(&self.page, USES_VOCABULARY.into(), vocabulary.into())?;
             }
@@ -175,7 +178,8 @@ impl<'d> Processor<'d> {
     /// Steps 5 and 6.
     fn resources(&mut self, element: &Node, is_link: bool, outer: &Scope<'_>) -> Resources {
         let has = |name| element.attribute(name).is_some();
-        let is_used = is_link || has("property") || has("typeof") || !outer.hanging.is_empty() || !element.children.is_empty();
+        let is_used =
+            is_link || has("property") || has("typeof") || !outer.hanging.is_empty() || !element.children.is_empty();
         let link = |name| element.attribute(name).filter(|_| is_used).and_then(|iri| Some(self.names.iri(iri)?.into()));
         let resource = |name| element.attribute(name).and_then(|text| self.names.resource(text));
         let about = resource("about");

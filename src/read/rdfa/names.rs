@@ -13,7 +13,11 @@ const XHTML_VOCABULARY: &str = "http://www.w3.org/1999/xhtml/vocab#";
 
 /// The initial context. The name of a prefix ends in a colon, and that of a term does not.
 static INITIAL: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
-    include_str!("../../../vocab/crosswalks/rdfa-context.csv").lines().skip(1).filter_map(|line| line.split_once(',')).collect()
+    include_str!("../../../vocab/crosswalks/rdfa-context.csv")
+        .lines()
+        .skip(1)
+        .filter_map(|line| line.split_once(','))
+        .collect()
 });
 
 pub(super) struct Names<'d> {
@@ -33,7 +37,8 @@ impl<'d> Names<'d> {
 
     /// Takes in the prefixes of an element, and gives them for [`Self::leave`].
     pub(super) fn enter(&mut self, element: &'d Node) -> Vec<String> {
-        let named = element.attributes.iter().filter_map(|(name, value)| Some((name.strip_prefix("xmlns:")?, &**value)));
+        let named =
+            element.attributes.iter().filter_map(|(name, value)| Some((name.strip_prefix("xmlns:")?, &**value)));
         let words: Vec<_> = element.attribute("prefix").unwrap_or_default().split_ascii_whitespace().collect();
         let listed = words.windows(2).filter_map(|pair| Some((pair[0].strip_suffix(':')?, pair[1])));
         let declared = named.chain(listed).filter(|(prefix, _)| !matches!(*prefix, "" | "_") && !prefix.contains(':'));
@@ -50,7 +55,8 @@ impl<'d> Names<'d> {
 
     /// The prefixes in scope, as the attributes that an XML literal needs.
     pub(super) fn declarations(&self) -> String {
-        let declare = |(prefix, namespaces): (&String, &Vec<&str>)| Some(format!(" xmlns:{prefix}=\"{}\"", namespaces.last()?));
+        let declare =
+            |(prefix, namespaces): (&String, &Vec<&str>)| Some(format!(" xmlns:{prefix}=\"{}\"", namespaces.last()?));
         let mut all: Vec<_> = self.prefixes.iter().filter_map(declare).collect();
         all.sort_unstable();
         format!("xmlns=\"http://www.w3.org/1999/xhtml\"{}", all.concat())
@@ -73,10 +79,14 @@ impl<'d> Names<'d> {
         let (prefix, local) = text.split_once(':').filter(|(_, local)| !local.starts_with("//"))?;
         let namespace = match prefix.to_lowercase() {
             _ if prefix == "_" => {
-                return Some(BlankNode::new_unchecked(format!("n{:x}", xxhash_rust::xxh3::xxh3_128(local.as_bytes()))).into());
+                return Some(
+                    BlankNode::new_unchecked(format!("n{:x}", xxhash_rust::xxh3::xxh3_128(local.as_bytes()))).into(),
+                );
             }
             _ if prefix.is_empty() => XHTML_VOCABULARY,
-            prefix => *self.prefixes.get(&prefix).and_then(|own| own.last()).or_else(|| INITIAL.get(&*(prefix + ":")))?,
+            prefix => {
+                *self.prefixes.get(&prefix).and_then(|own| own.last()).or_else(|| INITIAL.get(&*(prefix + ":")))?
+            }
         };
         self.iri(&format!("{namespace}{local}")).map(Into::into)
     }

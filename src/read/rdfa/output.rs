@@ -88,8 +88,11 @@ impl Output {
     pub(super) fn finish(mut self) -> Result<Vec<Quad>> {
         let stated = std::mem::take(&mut self.quads);
         let is_pattern = |quad: &Quad| quad.predicate == rdf::TYPE && quad.object.as_ref() == PATTERN.into();
-        let mut patterns: FxHashMap<Term, Vec<&Quad>> =
-            stated.iter().filter(|quad| is_pattern(quad)).map(|quad| (quad.subject.clone().into(), Vec::new())).collect();
+        let mut patterns: FxHashMap<Term, Vec<&Quad>> = stated
+            .iter()
+            .filter(|quad| is_pattern(quad))
+            .map(|quad| (quad.subject.clone().into(), Vec::new()))
+            .collect();
         for quad in stated.iter().filter(|quad| !is_pattern(quad)) {
             patterns.get_mut(&quad.subject.clone().into()).into_iter().for_each(|quads| quads.push(quad));
         }

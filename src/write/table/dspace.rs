@@ -66,7 +66,12 @@ impl Writer for Dspace<'_> {
                 if id.is_none() && is_item_id(&text) {
                     id = Some(text);
                 } else {
-                    self.fitter.report("property-dropped", record, statement, "takes only an item's UUID or number as its id");
+                    self.fitter.report(
+                        "property-dropped",
+                        record,
+                        statement,
+                        "takes only an item's UUID or number as its id",
+                    );
                 }
                 continue;
             }
@@ -75,7 +80,12 @@ impl Writer for Dspace<'_> {
                 heading.extend(["[", &locale(language), "]"]);
             }
             if text.contains(VALUE_SEPARATOR) || text.ends_with('|') {
-                self.fitter.report("value-split", record, statement, "cannot escape ||, so DSpace will cut a value there");
+                self.fitter.report(
+                    "value-split",
+                    record,
+                    statement,
+                    "cannot escape ||, so DSpace will cut a value there",
+                );
             }
             let count = self.columns.len();
             if count == limits::TABLE_COLUMNS {
@@ -83,7 +93,8 @@ impl Writer for Dspace<'_> {
             }
             let cell = cells.entry(*self.columns.entry(heading).or_insert(count)).or_default();
             if cell.is_empty() && needs_guard(&text) && !text.starts_with('\'') {
-                let what = "cannot guard a cell that a spreadsheet would run as a formula, so do not open the file in one";
+                let what =
+                    "cannot guard a cell that a spreadsheet would run as a formula, so do not open the file in one";
                 self.fitter.report("formula-unguarded", record, statement, what);
             }
             cell.extend([if cell.is_empty() { "" } else { VALUE_SEPARATOR }, &text]);
@@ -102,7 +113,9 @@ impl Writer for Dspace<'_> {
     fn finish(self: Box<Self>) -> Result<()> {
         let mut headers: Vec<_> = self.columns.into_iter().map(|(heading, number)| (number, heading)).collect();
         // The order of DSpace's own export.
-        headers.sort_by_key(|(_, heading)| (CONTROLS.iter().position(|own| own == heading).unwrap_or(usize::MAX), heading.clone()));
+        headers.sort_by_key(|(_, heading)| {
+            (CONTROLS.iter().position(|own| own == heading).unwrap_or(usize::MAX), heading.clone())
+        });
         let mut csv = WriterBuilder::new().from_writer(self.out);
         self.spool.into_rows(headers)?.for_each(|cells| csv.write_record(cells).map_err(cause))?;
         Ok(csv.flush()?)
@@ -117,8 +130,11 @@ impl Dspace<'_> {
         let mut key = (property.to_owned(), scheme.to_owned());
         if !self.fields.contains_key(&key) && !std::mem::take(&mut key.1).is_empty() && !value.is_iri {
             context.log.report("scheme-dropped", property, || {
-                Diagnostic::note(format!("{}: dspace-csv has no field for the scheme of a value", ns::compact(property)))
-                    .in_record(record.iri())
+                Diagnostic::note(format!(
+                    "{}: dspace-csv has no field for the scheme of a value",
+                    ns::compact(property)
+                ))
+                .in_record(record.iri())
             });
         }
         let field = self.fields.entry(key).or_insert_with(|| field_for(property, context.vocabulary)).clone();

@@ -36,7 +36,9 @@ fn the_four_syntaxes_give_the_same_record() {
     let first = read(format!("{LEADER}=001  b1\n=245  10$aMar{{acute}}ees :$ba guide.\n"));
     let first = first.gives("title: Marées : a guide\ntype: Text {DCMIType}\nidentifier: b1").warns(&[]);
     for other in [
-        format!("\u{feff}{LEADER}=001  b1\n=245  10$aMar{{eacute}}es :\n$ba guide.\n\n").replace('\n', "\r\n").into_bytes(),
+        format!("\u{feff}{LEADER}=001  b1\n=245  10$aMar{{eacute}}es :\n$ba guide.\n\n")
+            .replace('\n', "\r\n")
+            .into_bytes(),
         xml(r#"xmlns="http://www.loc.gov/MARC21/slim""#).into(),
         xml(r#"xmlns="info:lc/xmlns/marcxchange-v1""#).into(),
         xml("").into(),
@@ -47,7 +49,7 @@ fn the_four_syntaxes_give_the_same_record() {
     }
 }
 
-/// The expected text is what `yaz-iconv -f marc8` gives, composed.
+/// But for the references and the marks of an article, the expected text is what `yaz-iconv -f marc8` gives, composed.
 #[test]
 fn marc_8_has_escapes_stacked_diacritics_and_references() {
     for (bytes, text) in [
@@ -55,7 +57,7 @@ fn marc_8_has_escapes_stacked_diacritics_and_references() {
         (b"Vi\xF2\xE3et", "Việt"),
         (b"\x1B(NwOJNA I MIR\x1B(B 2", "Война и мир 2"),
         (b"\x1B)N\xED\xC9\xD2 2", "Мир 2"),
-        (b"\x1B$1!0#!0d\x1B(B 2", "三人 2"),
+        (b"\x1B$1!0#!0d\x1B(B 2", "七人 2"),
         (b"H\x1Bb2\x1BsO", "H₂O"),
         (b"&#x0E44;&#x0E17;&#x0E22; &#x; R&D;x", "ไทย &#x; R&D;x"),
         (b"\x88The \x89end", "The end"),
@@ -70,7 +72,10 @@ fn a_leader_that_lies_about_the_encoding_is_corrected() {
     for (coding, bytes, found) in
         [(' ', "Café".as_bytes(), "UTF-8"), ('a', b"Caf\xE2e", "MARC-8"), (' ', b"Caf\xE9", "windows-1252")]
     {
-        read(titled(coding, bytes)).has("title: Café").warns(&["encoding-misdeclared"]).says(&format!("read as {found}"));
+        read(titled(coding, bytes))
+            .has("title: Café")
+            .warns(&["encoding-misdeclared"])
+            .says(&format!("read as {found}"));
     }
     read_with(titled(' ', b"\xCC\xE8\xF0"), |options| options.encoding = Some("windows-1251".into())).has("title: Мир");
 }
@@ -78,7 +83,13 @@ fn a_leader_that_lies_about_the_encoding_is_corrected() {
 #[test]
 fn wrong_lengths_are_repaired_and_padding_is_passed_over() {
     let sound = String::from_utf8(binary('a', &[("100", b"1 |aE"), ("245", b"10|aTides")])).unwrap();
-    for damaged in [sound.replace("aE", "aÉ"), format!("     {}", &sound[5..]), sound.replace('\x1D', "")] {
+    let with_stray = String::from_utf8(binary('a', &[("100", b"1 |aE\x1E"), ("245", b"10|aTides")])).unwrap();
+    for damaged in [
+        sound.replace("aE", "aÉ"),
+        with_stray.replace("aE", "aÉ"),
+        format!("     {}", &sound[5..]),
+        sound.replace('\x1D', ""),
+    ] {
         read(damaged).has("title: Tides").warns(&["marc-lengths-repaired"]);
     }
     read([titled('a', b"A1"), b"\r\n".into(), titled('a', b"B1"), b"\n\x1A".into()].concat())
@@ -98,7 +109,8 @@ fn a_broken_record_is_named_with_its_place() {
 
 #[test]
 fn no_cut_or_changed_byte_makes_a_reader_panic() {
-    let binary = binary(' ', &[("008", b"990101s1999"), ("245", b"10|a\x1B$1!0#\x1B(B\xE2e&#x41;"), ("880", b"10|6245")]);
+    let binary =
+        binary(' ', &[("008", b"990101s1999"), ("245", b"10|a\x1B$1!0#\x1B(B\xE2e&#x41;"), ("880", b"10|6245")]);
     let text = format!("{LEADER}=008  é\\\n=245  é0$a{{acute}}é{{U+41}}$é\n=880  10$6é45");
     for (format, sound) in [(dcstore::Format::Marc, binary), (dcstore::Format::Mrk, text.into_bytes())] {
         for at in 0..sound.len() {
@@ -160,7 +172,7 @@ fn names_get_their_relators_and_authorities() {
         marcrel:edt: Huxley, T. H. (Thomas Henry)
         marcrel:trl: Huxley, T. H. (Thomas Henry)
         marcrel:ill: Gould, John
-        dc.contributor.formerowner: Royal Society. Library
+        marcrel:fmo: Royal Society. Library
         contributor: Lyell, Charles
         hasPart: Wallace, A. R. On varieties",
     )
@@ -193,7 +205,10 @@ fn subjects_get_their_schemes_and_only_a_whole_heading_is_named_by_its_authority
 fn dates_come_from_264_260_and_008_each_once() {
     let fixed = |dates: &str| format!("=008  990101{dates}{}fre\\d", "\\".repeat(20));
     for (record, values) in [
-        (format!("{}\n=264  \\1$c[1999]\n=264  \\4$c©1998", fixed("t19991998")), "issued: 1999 {W3CDTF}\ndateCopyrighted: 1998 {W3CDTF}"),
+        (
+            format!("{}\n=264  \\1$c[1999]\n=264  \\4$c©1998", fixed("t19991998")),
+            "dateCopyrighted: 1998 {W3CDTF}\nissued: 1999 {W3CDTF}",
+        ),
         (format!("{}\n=260  \\\\$c[ca. 1850?]", fixed("s185u\\\\\\\\")), "issued: 185X {EDTF}\nissued: [ca. 1850?]"),
         (fixed("c19559999"), "issued: 1955/.. {EDTF}"),
         (fixed("nuuuuuuuu"), ""),

@@ -15,7 +15,9 @@ fn a_users_rows_come_first_and_the_built_in_rows_take_what_is_left() {
         952;$a=main;{$o};dc:identifier\n001;;https://example.org/bib/{.};id\n590;;;dc:rights;mods\n",
     );
     read_with(RECORD, |options| options.crosswalk = Some(scratch.path("rows.csv")))
-        .gives("= https://example.org/bib/7\ntitle: Tides\nalternative: a guide\ndescription: Signed.\nidentifier: B 12")
+        .gives(
+            "= https://example.org/bib/7\ntitle: Tides\nalternative: a guide\ndescription: Signed.\nidentifier: B 12",
+        )
         .says("MARC 952$b has no row")
         .says("in:7: MARC 952 has no row");
 }
@@ -24,7 +26,7 @@ fn a_users_rows_come_first_and_the_built_in_rows_take_what_is_left() {
 fn a_fault_in_the_table_is_named_with_its_line() {
     for (rows, words) in [
         ("path,property\n245,dc:title\n500,titel", "3: \"titel\" is not a property"),
-        ("path,property,colour\n", "1: \"colour\" is not a column"),
+        ("path,property\n245,dc:title,stray", "2: \"stray\" stands under no header"),
         ("path,property\n,dc:title", "2: the row has no path"),
         ("path,property\n245,", "2: the row has no property"),
         ("path,property\n008[9-70],dc:date", "2: [9-70] names no positions"),
@@ -34,7 +36,18 @@ fn a_fault_in_the_table_is_named_with_its_line() {
         ("from,to\n245,dc:title", "a crosswalk needs a header"),
     ] {
         let scratch = Scratch::new();
-        let error = refused(RECORD, |options| options.crosswalk = Some(scratch.file("rows.csv", rows).path("rows.csv")));
+        let error =
+            refused(RECORD, |options| options.crosswalk = Some(scratch.file("rows.csv", rows).path("rows.csv")));
         assert!(error.contains("rows.csv") && error.contains(words), "{error}");
+    }
+}
+
+#[test]
+fn the_manual_shows_each_table_as_it_is() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let text = |path: &str| std::fs::read_to_string(root.join(path)).unwrap().replace('\r', "");
+    let page = text("docs/reference/crosswalks-tables.md");
+    for name in ["marc", "mods", "datacite", "xoai", "citation", "schema-org"] {
+        assert!(page.contains(&text(&format!("vocab/crosswalks/{name}.csv"))), "{name}.csv has changed");
     }
 }

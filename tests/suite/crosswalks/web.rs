@@ -32,7 +32,8 @@ fn a_json_ld_file_needs_no_context_for_schema_org_and_rdf_keeps_its_statements()
     let inline = ARTICLE.replace(r#""https://schema.org""#, r#"{"@vocab": "https://schema.org/"}"#);
     read(&inline).gives(FROM_ARTICLE).states("<https://schema.org/name> \"Waves\"");
     read_with(&inline, |options| options.format = Some(Format::JsonLd)).gives("");
-    read(inline.replace("\"keywords\"", "\"http://purl.org/dc/elements/1.1/subject\"")).gives("subject: sea, wind");
+    read(inline.replace("\"keywords\"", "\"http://purl.org/dc/elements/1.1/subject\""))
+        .has("subject: sea, wind\nsdo:name: Waves");
     let lines = [ARTICLE, ARTICLE].join("\n").replacen("Waves", "Swell", 1);
     read_with(lines, |options| options.format = Some(Format::SchemaOrg)).has("title: Swell\ntitle: Waves");
 }
@@ -62,7 +63,8 @@ fn a_page_gives_the_rdfa_that_has_dublin_core_and_the_format_rdfa_gives_all() {
     let reading = read(page).has("title: Own\n= urn:a\ndcterms:title: Tides@en\ndcterms:creator: Bo@en").warns(&[]);
     let reading = reading.states("\"1999-05-04\"^^<http://www.w3.org/2001/XMLSchema#date>");
     assert_eq!((reading.ntriples.matches("\"Own\"").count(), reading.ntriples.contains("urn:b")), (1, false));
-    read_with(page, |options| options.format = Some(Format::Rdfa)).states("<urn:b> <http://xmlns.com/foaf/0.1/name> \"Al\"@en");
+    read_with(page, |options| options.format = Some(Format::Rdfa))
+        .states("<urn:b> <http://xmlns.com/foaf/0.1/name> \"Al\"@en");
 }
 
 #[test]

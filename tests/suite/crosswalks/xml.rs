@@ -17,14 +17,18 @@ fn in_oai(record: &str) -> String {
 
 fn in_mets(records: &[&str]) -> String {
     let section = |record: &&str| format!("<m:dmdSec><m:mdWrap><m:xmlData>{record}</m:xmlData></m:mdWrap></m:dmdSec>");
-    format!(r#"<m:mets xmlns:m="http://www.loc.gov/METS/">{}</m:mets>"#, records.iter().map(section).collect::<String>())
+    format!(
+        r#"<m:mets xmlns:m="http://www.loc.gov/METS/">{}</m:mets>"#,
+        records.iter().map(section).collect::<String>()
+    )
 }
 
 const TITLE: &str = "<titleInfo><title>Tides</title></titleInfo>";
 
 #[test]
 fn each_format_is_found_in_each_envelope() {
-    let datacite = r#"<resource xmlns="http://datacite.org/schema/kernel-3"><titles><title>Tides</title></titles></resource>"#;
+    let datacite =
+        r#"<resource xmlns="http://datacite.org/schema/kernel-3"><titles><title>Tides</title></titles></resource>"#;
     for record in [
         &mods(TITLE),
         datacite,

@@ -84,7 +84,13 @@ fn dublin_core_in_rdfa_is_read() {
     ] {
         assert_eq!(statements(&page(body, &["--strict"])).last().unwrap(), r#"dcterms:title "A""#, "{body}");
     }
-    for body in [r#"<a rel="dcterms:license" href="l">A</a>"#, r#"<link about="urn:other" rel="dcterms:license" href="l">"#] {
-        assert_eq!(statements(&page(body, &["--strict"])), [DATE, "dcterms:license <http://example.org/a/l>"], "{body}");
+    for body in
+        [r#"<a rel="dcterms:license" href="l">A</a>"#, r#"<link about="urn:other" rel="dcterms:license" href="l">"#]
+    {
+        assert_eq!(
+            statements(&page(body, &["--strict"])),
+            [DATE, "dcterms:license <http://example.org/a/l>"],
+            "{body}"
+        );
     }
 }
