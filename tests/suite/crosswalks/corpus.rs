@@ -29,6 +29,7 @@ const REASONS: &[(&str, &str)] = &[
     (r"(aut|cre|edt|prf)(\d{4}-)?(Hrsg\.)?\s*$", "MARC's $4 is a relator"),
     (r"(ed|auteur|illustrateur|actor|cast|direction, production|author of screenplay.*|autre agent .*)\.$", "so is $e"),
     (r"^(Précédé|Suivi) de \(oeuvre\)", "MARC's $i words a relation, and is reported as left out"),
+    (r"Switzer$|^\[2$", "the stylesheet's input was cut short, by a record's wrong lengths"),
     (r"et al$", "MODS's empty <etal/> is no name"),
 ];
 

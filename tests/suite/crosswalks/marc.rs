@@ -233,3 +233,11 @@ fn what_no_row_takes_is_reported_by_its_tag() {
         .says("in:4: MARC 999 has no row")
         .says("MARC 040 has no place");
 }
+
+#[test]
+fn a_place_of_publication_dumbs_down_to_no_element() {
+    let record = format!("{LEADER}=260  \\\\$aParis :$bHetzel");
+    let simple = super::run(record.as_bytes(), dcstore::Format::OaiDc, &dcstore::Log::new(), &|_| {}).unwrap();
+    assert!(simple.contains(">Hetzel</dc:publisher>") && !simple.contains("Paris"), "{simple}");
+    read(record).states("placeOfPublication> \"Paris\"");
+}
