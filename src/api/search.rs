@@ -9,7 +9,7 @@ use super::{ExportOptions, Store};
 use crate::model::{Diagnostic, Error, Log, Result, source_name};
 use crate::read::Progress;
 use crate::reason::{Reasoner, ViewOptions};
-use crate::search::{Describer, Facet, Indexing, Order, Query, source_iri_of};
+use crate::search::{Describer, Facet, Indexing, Order, Query};
 use crate::store::Reader;
 use crate::store::id::Id;
 use crate::view::{Emitter, Walk, reasoner_for};
@@ -87,7 +87,7 @@ impl Store {
             let describer = Describer::new(reader, reasoner);
             let hit = |(id, score)| {
                 let described = describer.describe(id);
-                let source = |graph: &Id| source_name(source_iri_of(reader, *graph)).into_owned();
+                let source = |graph: &Id| source_name(reader.source_iri(*graph)).into_owned();
                 Ok(SearchHit {
                     record: match reader.term(id) {
                         Term::NamedNode(iri) => iri.into(),

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use oxrdf::{Literal, NamedNode};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::{DEFAULT_GRAPH, Log, Statement, Value, ns};
+use crate::model::{Log, Statement, Value, ns};
 use crate::reason::{Facts, Reasoner};
 use crate::store::Reader;
-use crate::store::id::{self, Id, NONE};
+use crate::store::id::{self, Id};
 use crate::view::StoredNodes;
 use crate::vocab::Prefers;
 
@@ -37,10 +37,6 @@ pub(crate) struct Described {
 /// The IRI of a resource, or the label that queries give its blank node.
 pub(crate) fn resource_name(reader: &Reader<'_>, resource: Id) -> String {
     if id::tag(resource) == id::IRI { reader.text(resource).to_owned() } else { reader.term(resource).to_string() }
-}
-
-pub(crate) fn source_iri_of<'t>(reader: &Reader<'t>, graph: Id) -> &'t str {
-    if graph == NONE { DEFAULT_GRAPH } else { reader.text(graph) }
 }
 
 impl<'d> Describer<'d> {

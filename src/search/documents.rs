@@ -8,7 +8,6 @@ use tantivy::TantivyDocument;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::concepts::{Concept, Concepts};
-use super::described::source_iri_of;
 use super::schema::{Fields, PROPERTY_FIELD, days, element_name, text_field};
 use super::words::each_word;
 use super::{Facet, Indexing};
@@ -145,8 +144,7 @@ impl<'d> Documents<'d> {
             let decade = (year.div_euclid(10) * 10).to_string();
             self.add_heading(&mut document, Facet::Decade, &decade, &format!("{decade}s"));
         }
-        for (key, label) in
-            sources.into_iter().filter_map(|graph| Facet::Source.heading(source_iri_of(self.reader, graph)))
+        for (key, label) in sources.into_iter().filter_map(|graph| Facet::Source.heading(self.reader.source_iri(graph)))
         {
             self.add_heading(&mut document, Facet::Source, &key, &label);
         }

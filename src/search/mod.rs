@@ -21,7 +21,7 @@ mod suggest;
 mod syntax;
 mod words;
 
-pub(crate) use described::{Described, Describer, STATEMENTS, resource_name, source_iri_of};
+pub(crate) use described::{Described, Describer, STATEMENTS, resource_name};
 use documents::Scope;
 pub(crate) use facet::Facet;
 pub(crate) use found::{Found, Heading, Order};

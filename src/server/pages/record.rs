@@ -12,10 +12,11 @@ use super::download::{self, export};
 use super::parts::{Related, related};
 use super::shown::{Shown, described, search_address, shortened, source_link};
 use super::{Frame, render, show};
+use crate::backend::cleaning::{Provenance, provenance};
 use crate::format::Format;
 use crate::model::{Error, ErrorKind, Result, grouped, ns};
 use crate::reason::View;
-use crate::search::{Described, Describer, STATEMENTS, resource_name};
+use crate::search::{Described, Describer, Facet, STATEMENTS, resource_name};
 use crate::server::Site;
 use crate::server::failure::{Failure, Reply};
 use crate::server::negotiate::Accept;
@@ -42,6 +43,7 @@ struct Page {
     is_record: bool,
     is_cut: bool,
     related: Vec<Related>,
+    cleaned: Vec<Cleaned>,
     downloads: Vec<(&'static str, String)>,
     /// Markup, from the writers of these formats.
     meta_tags: String,
@@ -60,6 +62,15 @@ struct Row {
     /// The dumb-down, where it differs: elements, each with its value if that differs too.
     simple: Vec<(String, Option<Shown>)>,
     is_lost: bool,
+}
+
+/// What a rule did to one value.
+struct Cleaned {
+    property: Shown,
+    before: Option<Shown>,
+    after: Vec<Shown>,
+    rule: String,
+    source: String,
 }
 
 impl Page {
@@ -106,7 +117,15 @@ fn describe(job: &Job, parameters: &Parameters) -> Reply {
         let agent = |name: &&str| Shown { link: search_address(element, name), ..Shown::text(&shortened(name, 120)) };
         let formats = Format::all().filter(|format| format.is_writable() && (format.is_rdf() || is_record));
         let download = |format: Format| (format.name(), address("record", [("id", name), ("to", format.name())]));
+        let cleaned = |Provenance { source, property, before, after, rule }| Cleaned {
+            property: Shown::iri(property.as_str(), &reasoner),
+            before: before.as_deref().map(Shown::text),
+            after: after.iter().map(|text| Shown::text(text)).collect(),
+            rule,
+            source: Facet::source_label(&source),
+        };
         Ok(Page {
+            cleaned: provenance(&reader, resource, &reasoner)?.into_iter().take(STATEMENTS).map(cleaned).collect(),
             frame: Frame::new(&job.site, ""),
             title: shortened(record.title(), 400),
             name: Shown::iri(name, &reasoner),

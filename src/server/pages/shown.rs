@@ -5,7 +5,7 @@ use oxrdf::vocab::xsd;
 use oxrdf::{LiteralRef, TermRef};
 
 use crate::reason::Reasoner;
-use crate::search::{Facet, source_iri_of};
+use crate::search::Facet;
 use crate::server::request::address;
 use crate::store::Reader;
 use crate::store::id::{self, Id};
@@ -93,7 +93,7 @@ pub(super) fn record_address(name: &str) -> String {
 
 /// The label of a source, and the search for its records.
 pub(super) fn source_link(reader: &Reader<'_>, graph: Id) -> (String, String) {
-    let iri = source_iri_of(reader, graph);
+    let iri = reader.source_iri(graph);
     (Facet::source_label(iri), address("./", [("source", &*Facet::Source.key(iri))]))
 }
 

@@ -29,6 +29,8 @@ PAGES = {
     "vocabulary": "vocabulary",
     "quality": "quality?source=tennessee&profile=house",
     "duplicates": "duplicates?source=tennessee",
+    "history": "history",
+    "change": "history?change=3",
     "missing": "record?id=urn:x:none",
 }
 

@@ -143,6 +143,21 @@ fn the_page_of_duplicates_links_each_record_of_a_group() {
 }
 
 #[test]
+fn a_record_shows_each_value_as_it_came_and_the_rule_that_changed_it() {
+    let scratch = library();
+    scratch.file("clean.csv", "rule,property,match,value\nreplace,dc:title,Harbour,Harbor\ndrop,dc:type,Image,\n");
+    scratch.ok(&["rules", "set", "clean.csv", "--source", "maps"]);
+    let server = Server::start(&scratch, &[]);
+    let changes =
+        ["dc:title Harbour chart Harbor chart clean.csv, row 2: replace", "dc:type Image nothing clean.csv, row 3"];
+    reads(&server.get("/record?id=urn:x:chart").is(200).body, &changes);
+    server.get("/record?id=urn:x:tides").lacks("Changed by rules");
+    server.get("/?q=harbor").has("urn%3Ax%3Achart");
+    scratch.ok(&["rules", "remove", "--source", "maps"]);
+    server.get("/?q=harbor").lacks("record?id=");
+}
+
+#[test]
 fn a_record_lists_its_parts_and_wholes_whichever_states_the_link() {
     let scratch = Scratch::new();
     let turtle = "@prefix dc: <http://purl.org/dc/elements/1.1/> . @prefix dcterms: <http://purl.org/dc/terms/> .
