@@ -10,17 +10,10 @@ use super::{Context, Document};
 use crate::format::Format;
 use crate::model::Result;
 
-/// Bytes that [`packing`] needs.
-pub(super) const PACKING_BYTES: usize = 512;
+/// Bytes in which a binary format shows itself.
+const SIGNATURE_BYTES: usize = 512;
 /// Bytes of text that are looked at.
 const SAMPLE_BYTES: usize = 64 << 10;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Packing {
-    Gzip,
-    Zip,
-    Tar,
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
@@ -37,19 +30,9 @@ pub(super) enum Content {
     Unknown,
 }
 
-pub(super) fn packing(head: &[u8]) -> Option<Packing> {
-    match head {
-        [0x1F, 0x8B, ..] => Some(Packing::Gzip),
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Packing::Zip),
-        _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head.contains(&0) => Some(Packing::Tar),
-        _ => None,
-    }
-}
-
-/// The format that a file's name suggests, under any `.gz`.
+/// The format that a file's name suggests.
 pub(super) fn hint(name: &str) -> Option<Format> {
-    let (stem, extension) = name.rsplit_once('.')?;
-    Format::from_extension(if extension.eq_ignore_ascii_case("gz") { stem.rsplit_once('.')?.1 } else { extension })
+    Format::from_extension(name.rsplit_once('.')?.1)
 }
 
 pub(super) fn is_hidden(name: &str) -> bool {
@@ -84,10 +67,10 @@ pub(super) fn content(
     is_named: bool,
     context: &Context<'_>,
 ) -> Result<Content> {
-    if let Some(content) = signature(document.peek(PACKING_BYTES)?, &context.origin.name) {
+    if let Some(content) = signature(document.peek(SIGNATURE_BYTES)?, &context.origin.name) {
         return Ok(content);
     }
-    if looks_like_iso2709(document.peek(PACKING_BYTES)?) {
+    if looks_like_iso2709(document.peek(SIGNATURE_BYTES)?) {
         return Ok(Content::Text(Format::Marc));
     }
     let (sample, is_whole) = document.sample(SAMPLE_BYTES, context)?;
@@ -125,16 +108,14 @@ pub(super) fn content(
 }
 
 fn signature(head: &[u8], name: &str) -> Option<Content> {
-    let packed = |what| Content::Closed { what, help: "unpack it first; dcstore opens gzip, zip and tar" };
+    let packed =
+        |what| Content::Closed { what, help: "unpack it first; dcstore opens gzip, bzip2, xz, zstd, zip and tar" };
     Some(match head {
         [b'%', b'P', b'D', b'F', b'-', ..] => Content::Binary("a PDF document"),
         [0x89, b'P', b'N', b'G', ..] | [0xFF, 0xD8, 0xFF, ..] | [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => {
             Content::Binary("an image")
         }
         [b'I', b'I', 42, 0, ..] | [b'M', b'M', 0, 42, ..] => Content::Binary("an image"),
-        [b'B', b'Z', b'h', b'1'..=b'9', 0x31, 0x41, ..] => packed("a bzip2 file"),
-        [0xFD, b'7', b'z', b'X', b'Z', ..] => packed("an xz file"),
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => packed("a zstd file"),
         [b'7', b'z', 0xBC, 0xAF, ..] => packed("a 7-Zip archive"),
         [b'R', b'a', b'r', b'!', 0x1A, ..] => packed("a RAR archive"),
         [0xD0, 0xCF, 0x11, 0xE0, ..] if name.to_ascii_lowercase().contains(".xls") => Content::Closed {

@@ -25,11 +25,16 @@ pub(super) fn cleaned(text: &str) -> Cow<'_, str> {
     if let Some((article, rest)) = text.strip_prefix("<<").and_then(|rest| rest.split_once(">>")) {
         text = [article, rest].concat().into();
     }
-    let is_mark = |c: char| matches!(c, '\u{88}' | '\u{89}' | '\u{98}' | '\u{9c}');
-    if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes && !text.contains(is_mark) {
+    if text.is_ascii() {
         return text;
     }
-    text.chars().filter(|c| !is_mark(*c)).nfc().collect::<String>().into()
+    // One mark alone is a byte of garbled text, which a rule may yet mend.
+    for marks in [['\u{98}', '\u{9c}'], ['\u{88}', '\u{89}']] {
+        if text.split_once(marks[0]).is_some_and(|(_, rest)| rest.contains(marks[1])) {
+            text = text.replace(marks, "").into();
+        }
+    }
+    if is_nfc_quick(text.chars()) == IsNormalized::Yes { text } else { text.nfc().collect::<String>().into() }
 }
 
 /// Makes a record ready for the crosswalk, or reports that it is not one of MARC 21's bibliographic records.

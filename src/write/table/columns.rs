@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Description, Error, Result, Statement, limits, ns};
+use crate::syntax::dspace::Authority;
 use crate::syntax::table::{DATATYPE, Heading, ID, UNSPLIT, VALUE_SEPARATOR, is_id};
 use crate::vocab::Vocabulary;
 use crate::write::Context;
@@ -85,7 +86,8 @@ impl<'a> Columns<'a> {
         let mark = self.fitter.mark(record, statement, &value);
         let (text, units) = self.fit(value.text, record, statement);
         let is_unsplit = memchr::memchr(b'|', text.as_bytes()).is_some()
-            && (text.contains(VALUE_SEPARATOR) || text.starts_with('|') || text.ends_with('|'));
+            && (text.contains(VALUE_SEPARATOR) || text.starts_with('|') || text.ends_with('|'))
+            || Authority::split(&text).is_some();
 
         let index = self.property(statement.property.as_str());
         let Self { properties, cells, capacity, .. } = self;

@@ -15,7 +15,7 @@ use crate::vocab::Vocabulary;
 use crate::write::flat::{Fitter, URI};
 use crate::write::{Context, Destination, Writer};
 
-/// The fields of DSpace's `dc` schema, each with the property and scheme that it stands for.
+/// DSpace's `dc` fields and those with capitals in their names, each with the property and scheme that it stands for.
 const REGISTRY: &str = include_str!("../../../vocab/crosswalks/dspace.csv");
 /// The `id` of an item that DSpace is to create.
 const NEW_ITEM: &str = "+";
@@ -39,8 +39,8 @@ pub(crate) fn open<'a>(destination: Destination<'a>, context: Context<'a>) -> Re
     for line in REGISTRY.lines().skip(1) {
         let [field, property, scheme] = line.split(',').collect::<Vec<_>>()[..] else { continue };
         registered.insert(field);
-        for (name, scheme) in [(field, ""), (property, scheme)] {
-            let Some(property) = vocabulary.property_named(name) else { continue };
+        for (name, scheme) in [(field, ""), (property, scheme)].into_iter().filter(|(name, _)| !name.is_empty()) {
+            let property = vocabulary.property_named(name).unwrap_or_else(|| vocabulary.field(name));
             let scheme = match scheme {
                 "" | URI => scheme.to_owned(),
                 token => vocabulary.scheme_named(token).iri.into_string(),

@@ -44,3 +44,9 @@ fn a_formula_or_a_separator_is_written_as_it_is_with_a_warning() {
     assert_eq!(written(r#"{"title": "=1+1"}"#).says("would run as a formula").stdout, "id,dc.title\n+,=1+1\n");
     written(r#"{"title": {"value": "a||b"}}"#).says("DSpace will cut a value");
 }
+
+#[test]
+fn an_authority_key_comes_back_with_its_value() {
+    let export = "id,collection,dc.contributor.author[en_US]\n12,1/2,\"Sample, Bo::k1::600||Test, Al\"\n";
+    assert_eq!(written(export).stdout, export);
+}
