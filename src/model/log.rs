@@ -81,6 +81,8 @@ struct State {
     groups: Vec<(Diagnostic, u64)>,
     index: FxHashMap<&'static str, FxHashMap<String, usize>>,
     listener: Option<Listener>,
+    /// Each diagnostic after its topic, in place of the groups.
+    recorded: Option<Vec<(String, Diagnostic)>>,
 }
 
 impl Log {
@@ -93,6 +95,17 @@ impl Log {
     pub fn with_listener(listener: impl FnMut(&Diagnostic) + Send + 'static) -> Self {
         let state = State { listener: Some(Box::new(listener)), ..State::default() };
         Self { state: Arc::new(Mutex::new(state)), ..Self::default() }
+    }
+
+    /// A log for work that is done ahead of its turn. It only keeps what is reported, for [`Self::take_recorded`].
+    pub(crate) fn recording() -> Self {
+        let state = State { recorded: Some(Vec::new()), ..State::default() };
+        Self { state: Arc::new(Mutex::new(state)), ..Self::default() }
+    }
+
+    /// Each diagnostic after its topic, to be reported again in the real log.
+    pub(crate) fn take_recorded(&self) -> Vec<(String, Diagnostic)> {
+        self.state().recorded.take().unwrap_or_default()
     }
 
     /// The first diagnostic of each kind and how often that kind came up, in order of first appearance.
@@ -124,7 +137,10 @@ impl Log {
         }
         let tally =
             |level| self.faults.iter().filter(|_| level > Level::Note).for_each(|n| _ = n.fetch_add(1, Relaxed));
-        let State { groups, index, listener } = &mut *self.state();
+        let State { groups, index, listener, recorded } = &mut *self.state();
+        if let Some(recorded) = recorded {
+            return recorded.push((topic.to_owned(), Diagnostic { code, ..build() }));
+        }
         let topics = index.entry(code).or_default();
         let topic = if topics.len() >= TOPICS_PER_CODE && !topics.contains_key(topic) { "" } else { topic };
         if let Some(&group) = topics.get(topic) {

@@ -2,6 +2,7 @@
 
 use oxrdf::{NamedNode, NamedNodeRef, QuadRef};
 
+use super::relay::Sender;
 use crate::model::{Description, Result};
 use crate::syntax::table::Heading;
 
@@ -46,6 +47,11 @@ pub(crate) trait Sink {
 
     /// Why the file gave nothing, as a clause for the warning that says so.
     fn no_dublin_core(&mut self, _why: &str) {}
+
+    /// The relay, if this sink is one: it can take what other threads have read.
+    fn as_relay(&mut self) -> Option<&mut Sender> {
+        None
+    }
 
     /// The file was read to its end.
     fn end(&mut self) -> Result<()> {

@@ -22,12 +22,18 @@ pub(crate) struct Document<'a> {
     window: Window<'a>,
     /// The encoding that came with the bytes, as in an HTTP header.
     charset: Option<String>,
+    is_decoded: bool,
 }
 
 impl<'a> Document<'a> {
     /// `bytes` need no buffer of their own.
     pub(crate) fn new(bytes: impl Read + 'a) -> Self {
-        Self { window: Window::new(Box::new(bytes)), charset: None }
+        Self { window: Window::new(Box::new(bytes)), charset: None, is_decoded: false }
+    }
+
+    /// Text that [`Self::text`] has given once already, whatever encoding it may declare.
+    pub(super) fn decoded(text: impl Read + 'a) -> Self {
+        Self { is_decoded: true, ..Self::new(text) }
     }
 
     pub(super) fn with_charset(self, label: Option<&str>) -> Self {
@@ -37,6 +43,11 @@ impl<'a> Document<'a> {
     /// The first bytes, which stay to be read: at least `length` of them, unless the file is shorter.
     pub(super) fn peek(&mut self, length: usize) -> Result<&[u8]> {
         Ok(self.window.fill(length)?)
+    }
+
+    /// All the bytes, which stay to be read, unless there are more than `most`.
+    pub(super) fn whole(&mut self, most: usize) -> Result<Option<&[u8]>> {
+        Ok(Some(self.peek(most + 1)?).filter(|bytes| bytes.len() <= most))
     }
 
     /// The start of the text with its ASCII as ASCII, for recognising a format, and whether that is all of it.
@@ -62,6 +73,9 @@ impl<'a> Document<'a> {
     where
         'a: 'b,
     {
+        if self.is_decoded {
+            return Ok(self.bytes());
+        }
         Ok(Box::new(Decoder::new(self.window, self.charset, context)?))
     }
 

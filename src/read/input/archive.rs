@@ -67,6 +67,7 @@ pub(super) fn read(
     let count = members.len();
     members.dedup_by(|a, b| a.path == b.path);
     if members.len() < count || matches!(&archive, Archive::Zip(zip) if zip.has_duplicate_names()) {
+        reading.catch_up()?;
         reading.context(&entry.origin).report("member-repeated", "", None, || {
             Diagnostic::warning("the archive has several members of one name, and only the last was read")
         });
@@ -168,10 +169,7 @@ impl Archive<'_> {
                     parts.map(|part| item::Part::read(archive.origin.member(&part.path), self.open(part, meter)));
                 parts.collect::<Result<Vec<_>>>().and_then(|parts| item::read(reading, &entry, &parts))
             }
-            _ => {
-                reading.pass_over(&entry.origin.name);
-                Ok(())
-            }
+            _ => reading.pass_over(&entry.origin.name),
         };
         reading.settle(&entry.origin.name, outcome)
     }

@@ -33,7 +33,7 @@ impl Disk {
             let iri = if metadata.is_file() { self.iri_in_folder(path) } else { file_iri(path) };
             let entry = Entry::named(Origin { name: path.display().to_string(), iri });
             let kind = followed(path, metadata.file_type())?;
-            if self.is_repeat(&entry, reading) {
+            if self.is_repeat(&entry, reading)? {
                 Ok(())
             } else if !kind.is_dir() {
                 read_file(path, &entry, kind, reading)
@@ -57,12 +57,12 @@ impl Disk {
         child_iri(iri, name)
     }
 
-    fn is_repeat(&mut self, entry: &Entry, reading: &mut Reading<'_>) -> bool {
+    fn is_repeat(&mut self, entry: &Entry, reading: &mut Reading<'_>) -> Result<bool> {
         let is_new = self.seen.insert(xxh3_128(entry.origin.iri.as_str().as_bytes()));
         if !is_new {
-            reading.repeat(&entry.origin.name);
+            reading.repeat(&entry.origin.name)?;
         }
-        !is_new
+        Ok(!is_new)
     }
 
     fn read_folder(&mut self, folder: &Path, iri: &NamedNode, depth: usize, reading: &mut Reading<'_>) -> Result<()> {
@@ -81,11 +81,8 @@ impl Disk {
             let (entry, path) = locate(child);
             let outcome = match role {
                 Role::Part => Ok(()),
-                Role::Other => {
-                    reading.pass_over(&entry.origin.name);
-                    Ok(())
-                }
-                Role::Item(_) if self.is_repeat(&entry, reading) => Ok(()),
+                Role::Other => reading.pass_over(&entry.origin.name),
+                Role::Item(_) if self.is_repeat(&entry, reading)? => Ok(()),
                 Role::Item(parts) => {
                     let parts = parts.iter().map(|part| {
                         let (part, path) = locate(&children[*part]);
@@ -111,9 +108,8 @@ impl Disk {
         let kind = followed(path, kind)?;
         // Opening a named pipe would wait for ever.
         if !kind.is_file() && (!kind.is_dir() || is_store(path)) {
-            reading.pass_over(&entry.origin.name);
-            Ok(())
-        } else if self.is_repeat(entry, reading) {
+            reading.pass_over(&entry.origin.name)
+        } else if self.is_repeat(entry, reading)? {
             Ok(())
         } else if kind.is_dir() {
             self.read_folder(path, &entry.origin.iri, depth + 1, reading)

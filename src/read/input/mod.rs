@@ -7,20 +7,24 @@ mod item;
 mod meter;
 mod origin;
 mod packing;
+mod pieces;
 mod reading;
 mod tally;
 mod unused;
+mod workers;
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread;
 
 pub use given::IntoQuad;
 use given::{Once, QuadStream};
 pub(crate) use origin::file_iri;
 use oxrdf::{NamedNode, Quad};
 use reading::{Entry, Reading};
+use workers::Workers;
 
 use super::document::Charset;
 use super::{Context, Document, Origin, ReadOptions, Sink};
@@ -205,19 +209,24 @@ pub(crate) fn read_inputs(
         let total = inputs.iter().map(Input::size).sum::<Option<u64>>();
         progress.total.store(total.unwrap_or(0), std::sync::atomic::Ordering::Relaxed);
     }
-    let xml_names = NameCache::default();
-    let mut reading = Reading::new(options, vocabulary, log, &xml_names, sink);
-    let mut disk = disk::Disk::default();
-    inputs.iter().try_for_each(|input| match &input.0 {
-        Kind::Path(path) => disk.read(path, &mut reading),
-        Kind::Stdin => reading.stream(&Entry::named(Origin::stdin()), &mut io::stdin().lock(), None),
-        Kind::Bytes(entry, bytes) => reading.stream(entry, &mut bytes.as_slice(), None),
-        Kind::Reader(entry, reader) => reading.stream(entry, &mut reader.take(entry)?, None),
-        Kind::Quads(entry, quads) => given::read_quads(&mut reading, entry, quads.iter().map(Ok)),
-        Kind::QuadStream(entry, quads) => given::read_quads(&mut reading, entry, quads.take(entry)?),
-    })?;
-    unused::report(options, &reading.formats, log);
-    Ok(reading.findings)
+    thread::scope(|scope| {
+        let workers = sink.as_relay().map(|relay| Workers::new(scope, options, vocabulary, relay.spares()));
+        let xml_names = NameCache::default();
+        let mut reading = Reading::new(options, vocabulary, log, &xml_names, sink);
+        (reading.workers, reading.has_many_inputs) = (workers, inputs.len() > 1);
+        let mut disk = disk::Disk::default();
+        let outcome = inputs.iter().try_for_each(|input| match &input.0 {
+            Kind::Path(path) => disk.read(path, &mut reading),
+            Kind::Stdin => reading.stream(&Entry::named(Origin::stdin()), &mut io::stdin().lock(), None),
+            Kind::Bytes(entry, bytes) => reading.stream(entry, &mut bytes.as_slice(), None),
+            Kind::Reader(entry, reader) => reading.stream(entry, &mut reader.take(entry)?, None),
+            Kind::Quads(entry, quads) => given::read_quads(&mut reading, entry, quads.iter().map(Ok)),
+            Kind::QuadStream(entry, quads) => given::read_quads(&mut reading, entry, quads.take(entry)?),
+        });
+        reading.catch_up().and(outcome)?;
+        unused::report(options, &reading.formats, log);
+        Ok(reading.findings)
+    })
 }
 
 #[cfg(test)]

@@ -3,15 +3,16 @@
 use std::fs::File;
 use std::io::Read;
 
-use super::archive;
 use super::meter::Meter;
 use super::packing::{self, Packing};
 use super::tally::{Found, Tally};
+use super::workers::{FILE_BYTES, Task, Workers};
+use super::{archive, pieces};
 use crate::format::Format;
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result, limits, remedy};
 use crate::read::detect::{self, Content};
 use crate::read::xml::NameCache;
-use crate::read::{Context, Document, Origin, ReadOptions, Sink, values};
+use crate::read::{Context, Document, Origin, ReadOptions, Sink, dcxml, values};
 use crate::vocab::Vocabulary;
 
 /// A file that is about to be read.
@@ -44,11 +45,14 @@ pub(crate) struct Findings {
 pub(super) struct Reading<'a> {
     pub options: &'a ReadOptions,
     vocabulary: &'a Vocabulary,
-    log: &'a Log,
+    pub log: &'a Log,
     xml_names: &'a NameCache,
-    sink: &'a mut dyn Sink,
+    pub sink: &'a mut dyn Sink,
+    pub workers: Option<Workers<'a>>,
+    /// Whether the user named several inputs. One alone may be a slow pipe, and is not waited for.
+    pub has_many_inputs: bool,
     /// Files that were read, or that were reported as unreadable.
-    files: u64,
+    pub files: u64,
     pub findings: Findings,
     /// The formats that were read, each once.
     pub formats: Vec<Format>,
@@ -72,6 +76,8 @@ impl<'a> Reading<'a> {
             log,
             xml_names,
             sink,
+            workers: None,
+            has_many_inputs: false,
             files: 0,
             findings: Findings::default(),
             formats: Vec::new(),
@@ -109,6 +115,7 @@ impl<'a> Reading<'a> {
             Err(error) if !self.is_stopped => error.in_file(name),
             outcome => return outcome,
         };
+        self.catch_up()?;
         if !self.options.keep_going {
             return Err(error);
         }
@@ -125,6 +132,13 @@ impl<'a> Reading<'a> {
         meter: &Meter<'_>,
     ) -> Result<()> {
         let Some(packing) = Packing::of(document.peek(packing::HEAD_BYTES)?) else {
+            if self.workers.is_some()
+                && (!entry.is_named || self.has_many_inputs)
+                && let Some(bytes) = document.whole(FILE_BYTES)?
+            {
+                return self.defer(Task::Read(entry.clone(), bytes.to_vec()));
+            }
+            self.catch_up()?;
             return self.recognise(entry, document);
         };
         if self.depth == limits::ARCHIVE_NESTING {
@@ -142,7 +156,7 @@ impl<'a> Reading<'a> {
         outcome
     }
 
-    fn recognise(&mut self, entry: &Entry, document: Document<'_>) -> Result<()> {
+    pub(super) fn recognise(&mut self, entry: &Entry, document: Document<'_>) -> Result<()> {
         let mut document = document.with_charset(entry.charset.as_deref());
         let context = self.context(&entry.origin);
         let content = match self.options.format {
@@ -167,10 +181,7 @@ impl<'a> Reading<'a> {
             Content::Closed { what, help } => {
                 Err(Error::syntax(format!("this is {what}, which dcstore cannot open")).with_help(help))
             }
-            Content::Binary(_) | Content::Unknown if !entry.is_named => {
-                self.pass_over(&entry.origin.name);
-                Ok(())
-            }
+            Content::Binary(_) | Content::Unknown if !entry.is_named => self.pass_over(&entry.origin.name),
             Content::Binary(what) => Err(Error::syntax(format!("this is {what}, not a file of Dublin Core records"))),
             Content::Unknown => Err(Error::syntax("found no Dublin Core: the file is in no format that dcstore knows")
                 .with_help(remedy!("if it is in one, name that with ", option("from")))),
@@ -183,8 +194,15 @@ impl<'a> Reading<'a> {
         }
     }
 
-    pub(super) fn read_as(&mut self, format: Format, entry: &Entry, document: Document<'_>) -> Result<()> {
+    pub(super) fn read_as(&mut self, format: Format, entry: &Entry, mut document: Document<'_>) -> Result<()> {
         self.note_format(format);
+        let may_cut = matches!(format, Format::Xml | Format::OaiDc) && self.options.id_from.is_none();
+        if may_cut && self.workers.is_some() && pieces::is_long_list(&mut document)? {
+            let (text, mut found) = (document.text(&self.context(&entry.origin))?, Found::default());
+            self.begin(entry)?;
+            let rest = pieces::read_ahead(self, entry, text, &mut found)?;
+            return self.go_on(entry, false, found, |context, sink| dcxml::read(rest, context, sink));
+        }
         self.source(entry, format.is_rdf(), |context, sink| crate::read::reader_of(format)(document, context, sink))
     }
 
@@ -195,9 +213,24 @@ impl<'a> Reading<'a> {
         is_rdf: bool,
         read: impl FnOnce(&Context<'_>, &mut dyn Sink) -> Result<()>,
     ) -> Result<()> {
+        self.begin(entry)?;
+        self.go_on(entry, is_rdf, Found::default(), read)
+    }
+
+    fn begin(&mut self, entry: &Entry) -> Result<()> {
+        self.catch_up()?;
+        self.tell_sink(|sink| sink.begin(&entry.origin))
+    }
+
+    /// Reads the rest of a source that has begun, and in which `found` was found so far.
+    fn go_on(
+        &mut self,
+        entry: &Entry,
+        is_rdf: bool,
+        mut found: Found,
+        read: impl FnOnce(&Context<'_>, &mut dyn Sink) -> Result<()>,
+    ) -> Result<()> {
         let context = self.context(&entry.origin);
-        self.tell_sink(|sink| sink.begin(&entry.origin))?;
-        let mut found = Found::default();
         let outcome = values::inspect(&context, self.sink, |sink| {
             read(&context, &mut Tally::new(sink, context.vocabulary, &mut found))
         });
@@ -214,7 +247,7 @@ impl<'a> Reading<'a> {
             None => "found no Dublin Core".to_owned(),
         };
         if !is_kept && !entry.is_named {
-            self.pass_over(&entry.origin.name);
+            self.pass_over(&entry.origin.name)?;
         } else if !is_kept || found.has_records && !found.has_dublin_core {
             self.findings.has_foreign_input = true;
             context.report("no-dublin-core", &entry.origin.name, None, || Diagnostic::warning(message()));
@@ -229,15 +262,20 @@ impl<'a> Reading<'a> {
         self.tell_sink(|sink| if is_kept { sink.end() } else { sink.abandon() })
     }
 
-    fn tell_sink(&mut self, tell: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Result<()> {
+    pub(super) fn tell_sink(&mut self, tell: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Result<()> {
         tell(self.sink).inspect_err(|_| self.is_stopped = true)
     }
 
     /// Reads the files of a folder or an archive, and warns if the user named it and none holds metadata.
     pub(super) fn collection(&mut self, entry: &Entry, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+        if !entry.is_named {
+            return read(self);
+        }
+        self.catch_up()?;
         let before = self.files;
         read(self)?;
-        if entry.is_named && self.files == before {
+        self.catch_up()?;
+        if self.files == before {
             self.findings.has_foreign_input = true;
             self.context(&entry.origin).report("no-dublin-core", &entry.origin.name, None, || {
                 Diagnostic::warning("found no Dublin Core in any of its files")
@@ -246,16 +284,22 @@ impl<'a> Reading<'a> {
         Ok(())
     }
 
-    pub(super) fn pass_over(&self, name: &str) {
+    pub(super) fn pass_over(&mut self, name: &str) -> Result<()> {
+        if self.workers.is_some() {
+            return self.defer(Task::PassOver(name.to_owned()));
+        }
         self.log
             .report("passed-over", "", || Diagnostic::note("passed over, as not a file of Dublin Core").at(name, None));
+        Ok(())
     }
 
     /// Counts a file or folder that the inputs name more than once.
-    pub(super) fn repeat(&mut self, name: &str) {
+    pub(super) fn repeat(&mut self, name: &str) -> Result<()> {
+        self.catch_up()?;
         self.files += 1;
         self.log.report("input-repeated", "", || {
             Diagnostic::note("already read under this or another name").at(name, None)
         });
+        Ok(())
     }
 }

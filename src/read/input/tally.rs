@@ -17,6 +17,8 @@ pub(super) struct Found {
     pub has_records: bool,
     pub has_quads: bool,
     pub has_dublin_core: bool,
+    /// A record has a name of the kind that we compute.
+    pub has_computed_name: bool,
     /// The file deletes records, or says that there are none.
     pub is_answer: bool,
     /// The reader's reason for giving nothing.
@@ -56,13 +58,14 @@ impl Sink for Tally<'_> {
     fn record(&mut self, record: Description) -> Result<()> {
         // A row that only names its record says nothing about the kind of file.
         self.found.has_records |= !record.statements.is_empty();
+        self.found.has_computed_name |= record.iri().is_some_and(|iri| iri.starts_with("urn:uuid:"));
         record.statements.iter().for_each(|statement| self.note(statement.property.as_ref()));
         self.pass(|sink| sink.record(record))
     }
 
     fn quad(&mut self, quad: QuadRef<'_>) -> Result<()> {
+        self.found.has_quads = true;
         if !self.found.has_dublin_core {
-            self.found.has_quads = true;
             match quad.object {
                 TermRef::NamedNode(parent) if quad.predicate == rdfs::SUB_PROPERTY_OF => self.note(parent),
                 _ => self.note(quad.predicate),

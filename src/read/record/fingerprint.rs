@@ -1,7 +1,7 @@
 //! The `urn:uuid:` of a record that has no name: a version 5 UUID (RFC 9562) of its statements.
 //!
 //! Stores keep these names, and `--merge` finds records by them, so **the method must never change**.
-//! `docs/reference/reading.md` specifies it.
+//! `docs/internals/names.md` specifies it.
 
 use std::ops::Range;
 

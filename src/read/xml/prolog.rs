@@ -62,6 +62,11 @@ impl Parser<'_> {
             held.warn("xml-stray-declaration", from, || {
                 "an XML declaration that is not at the start of the file was passed over".into()
             });
+        } else if target == "dcstore"
+            && let Some(line) = data.strip_prefix("line=").and_then(quoted)
+        {
+            // As C's `#line`: a piece of a file keeps the file's line numbers.
+            line.parse::<u64>().map(|line| held.move_to(end, line.min(u64::MAX / 2))).ok();
         } else if target == "dcstore" {
             self.record_name = data.trim().strip_prefix("record=").and_then(quoted).map(str::to_owned);
         }

@@ -158,12 +158,16 @@ impl Held<'_> {
         }
         let count = |bytes: &[u8]| memchr::memchr_iter(b'\n', bytes).count() as u64;
         let bytes = self.text.as_bytes();
-        let line = if offset >= from { line + count(&bytes[from..offset]) } else { line - count(&bytes[offset..from]) };
+        let line = if offset >= from {
+            line + count(&bytes[from..offset])
+        } else {
+            line.saturating_sub(count(&bytes[offset..from]))
+        };
         self.move_to(offset, line)
     }
 
     #[inline]
-    fn move_to(&self, offset: usize, line: u64) -> u64 {
+    pub(super) fn move_to(&self, offset: usize, line: u64) -> u64 {
         let ahead = &self.text.as_bytes()[offset..self.text.len().min(offset + LINE_BYTES)];
         self.counted.set((offset, line));
         self.line_end.set(offset + memchr::memchr(b'\n', ahead).unwrap_or(ahead.len()));

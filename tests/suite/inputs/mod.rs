@@ -6,6 +6,7 @@ mod detection;
 mod encodings;
 mod folders;
 mod options;
+mod parallel;
 mod records;
 mod streams;
 

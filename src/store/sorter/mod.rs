@@ -1,5 +1,7 @@
 //! Sorts more rows than memory holds: sorted runs go to an unnamed file, and are merged on the way out.
 
+mod run;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::collections::binary_heap::PeekMut;
@@ -8,13 +10,14 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::thread::{self, JoinHandle};
 
+use run::{ROW_BYTES, decode, encode, in_order};
+
 use super::id::Id;
-use super::row;
 use crate::model::{Error, Result};
 
 const RUN_ROWS: usize = if cfg!(test) { 1 << 10 } else { 1 << 18 };
 /// The merge holds this much of each run.
-const CHUNK_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 14 };
+const CHUNK_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 15 };
 
 pub(crate) struct Sorter<const N: usize> {
     folder: PathBuf,
@@ -65,8 +68,7 @@ impl<const N: usize> Sorter<N> {
 
     /// Gives the rows in order, and leaves the sorter empty.
     pub(crate) fn sorted(&mut self) -> Result<Sorted<N>> {
-        let mut rows = std::mem::take(&mut self.rows);
-        rows.sort_unstable();
+        let rows: Vec<_> = in_order(&std::mem::take(&mut self.rows)).copied().collect();
         let (file, runs) = match self.wait().map_err(|error| self.failure(error))? {
             Some(spill) => (Some(spill.file), spill.runs),
             None => (None, Vec::new()),
@@ -86,20 +88,21 @@ impl<const N: usize> Sorter<N> {
 
 impl<const N: usize> Spill<N> {
     fn write_run(&mut self) -> io::Result<()> {
-        self.spare.sort_unstable();
-        let offset = self.file.stream_position()?;
-        let (mut bytes, mut chunks, mut start, mut previous) = (Vec::new(), Vec::new(), 0, [0; N]);
-        for (position, row) in self.spare.iter().enumerate() {
-            row::encode(&previous, row, &mut bytes);
+        let mut offset = self.file.stream_position()?;
+        let (mut bytes, mut chunks, mut length, mut previous) =
+            (vec![0; CHUNK_BYTES + ROW_BYTES], Vec::new(), 0, [0; N]);
+        for (position, row) in in_order(&self.spare).enumerate() {
+            length += bytes[length..].first_chunk_mut().map_or(0, |room| encode(&previous, row, room));
             previous = *row;
-            if bytes.len() - start >= CHUNK_BYTES || position + 1 == self.spare.len() {
-                chunks.push((offset + start as u64, bytes.len() - start));
-                start = bytes.len();
+            if length >= CHUNK_BYTES || position + 1 == self.spare.len() {
+                self.file.write_all(&bytes[..length])?;
+                chunks.push((offset, length));
+                (offset, length) = (offset + length as u64, 0);
             }
         }
         self.spare.clear();
         self.runs.push(chunks);
-        self.file.write_all(&bytes)
+        Ok(())
     }
 }
 
@@ -139,7 +142,11 @@ impl<const N: usize> Sorted<N> {
     /// The next row, if it starts with `prefix`.
     #[inline]
     pub(crate) fn next_with<const P: usize>(&mut self, prefix: [Id; P]) -> Result<Option<[Id; N]>> {
-        if self.peek().is_some_and(|row| row[..P] == prefix) { self.next() } else { Ok(None) }
+        if self.peek().is_some_and(|row| row.iter().zip(prefix).all(|(own, wanted)| *own == wanted)) {
+            self.next()
+        } else {
+            Ok(None)
+        }
     }
 }
 
@@ -150,16 +157,15 @@ impl<const N: usize> Runs<N> {
         let (Some(run), Some(file)) = (self.runs.get_mut(run), &mut self.file) else {
             return Ok(self.rows.next().map(|next| *row = next).is_some());
         };
-        if run.read == run.bytes.len() {
+        if run.read + ROW_BYTES > run.bytes.len() {
             let Some((offset, length)) = run.chunks.next() else { return Ok(false) };
-            run.bytes.resize(length, 0);
+            // The decoder looks past the last row.
+            run.bytes.resize(length + ROW_BYTES - 1, 0);
             run.read = 0;
             file.seek(SeekFrom::Start(offset))?;
-            file.read_exact(&mut run.bytes)?;
+            file.read_exact(&mut run.bytes[..length])?;
         }
-        let mut rest = &run.bytes[run.read..];
-        row::decode(&mut rest, row).ok_or(io::ErrorKind::UnexpectedEof)?;
-        run.read = run.bytes.len() - rest.len();
+        run.read += decode(run.bytes[run.read..].first_chunk().ok_or(io::ErrorKind::UnexpectedEof)?, row);
         Ok(true)
     }
 }
@@ -171,12 +177,15 @@ mod tests {
     #[test]
     fn rows_spilled_in_many_runs_come_back_as_a_sort_in_memory_gives_them() {
         let mut random = fastrand::Rng::with_seed(1);
-        let mut rows: Vec<_> =
-            (0..RUN_ROWS * 7 + 3).map(|_| [random.u64(..5), random.u64(..), random.u64(..9)]).collect();
-        let mut sorter = Sorter::new(&std::env::temp_dir());
-        rows.iter().for_each(|row| sorter.push(*row).unwrap());
-        let mut sorted = sorter.sorted().unwrap();
-        rows.sort();
-        assert_eq!(std::iter::from_fn(|| sorted.next().unwrap()).collect::<Vec<_>>(), rows);
+        // All bits, then few enough for one key, then the ties of a key that is too short.
+        for mask in [u64::MAX, 0x0300_0005, 0x8000_0000_0180_0001] {
+            let mut rows: Vec<_> =
+                (0..RUN_ROWS * 7 + 3).map(|_| [random.u64(..5), random.u64(..) & mask, random.u64(..9)]).collect();
+            let mut sorter = Sorter::new(&std::env::temp_dir());
+            rows.iter().for_each(|row| sorter.push(*row).unwrap());
+            let mut sorted = sorter.sorted().unwrap();
+            rows.sort();
+            assert_eq!(std::iter::from_fn(|| sorted.next().unwrap()).collect::<Vec<_>>(), rows);
+        }
     }
 }
