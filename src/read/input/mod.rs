@@ -205,6 +205,7 @@ pub(crate) fn read_inputs(
     sink: &mut dyn Sink,
 ) -> Result<reading::Findings> {
     options.check()?;
+    super::crosswalk::check(options, vocabulary, log)?;
     if let Some(progress) = &options.progress {
         let total = inputs.iter().map(Input::size).sum::<Option<u64>>();
         progress.total.store(total.unwrap_or(0), std::sync::atomic::Ordering::Relaxed);

@@ -6,11 +6,11 @@ use crate::read::ReadOptions;
 
 /// Warns of each option that applies to none of the `formats` that were read.
 pub(super) fn report(options: &ReadOptions, formats: &[Format], log: &Log) {
-    use Format::{Coins, Csv, Html, Json, JsonLd, Kev, Ods, Tsv, Xlsx};
+    use Format::{Coins, Csv, DspaceCsv, Html, Json, JsonLd, Kev, Ods, Tsv, Xlsx};
     type Fits = fn(Format) -> bool;
-    let has_columns: Fits = |format| matches!(format, Csv | Tsv | Xlsx | Ods | Json);
+    let has_columns: Fits = |format| matches!(format, Csv | DspaceCsv | Tsv | Xlsx | Ods | Json);
     let is_workbook: Fits = |format| matches!(format, Xlsx | Ods);
-    let is_flat = |format| matches!(format, Csv | Tsv | Xlsx | Ods | Json | Kev | Coins);
+    let is_flat = |format| matches!(format, Csv | DspaceCsv | Tsv | Xlsx | Ods | Json | Kev | Coins);
     let is_split = options.split.is_some() || !options.column_splits.is_empty();
     let all: [(&str, bool, &dyn Fn(Format) -> bool, &str); 8] = [
         ("column", !options.columns.is_empty(), &has_columns, "tables and plain JSON"),
