@@ -33,7 +33,7 @@ pub(crate) use input::{file_iri, read_inputs};
 pub(crate) use options::Progress;
 pub use options::ReadOptions;
 pub(crate) use record::{RecordBuilder, Written};
-pub(crate) use relay::relay;
+pub(crate) use relay::{Sender, relay};
 pub(crate) use sink::{Origin, Sink};
 pub(crate) use values::inspect as inspect_values;
 pub(crate) use values::scheme_fault;
