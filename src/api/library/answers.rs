@@ -12,7 +12,7 @@ use super::cursor::{self, Cursor, Producer};
 use crate::api::Store;
 use crate::api::convert::{write_graph, write_table};
 use crate::model::{Error, ErrorKind, Log, Result};
-use crate::sparql::{Answer, Answers, QueryOptions, answers_with_graph};
+use crate::sparql::{Answer, Answers, QueryOptions, answers_with_graph_with};
 use crate::write::{Destination, WriteOptions};
 
 /// The answer to a query, before it has all been found.
@@ -89,7 +89,7 @@ impl Store {
         options: &QueryOptions,
         log: &Log,
     ) -> Result<()> {
-        if answers_with_graph(query, options.base.as_deref())? {
+        if self.answers_with_graph(query, options, log)? {
             return Err(not_a_table());
         }
         write_buffered(output, format, |answers| self.answer(query, options, log, answers))
@@ -104,13 +104,17 @@ impl Store {
         options: &QueryOptions,
         log: &Log,
     ) -> Result<()> {
-        if !answers_with_graph(query, options.base.as_deref())? {
+        if !self.answers_with_graph(query, options, log)? {
             return Err(Error::usage("SELECT and ASK give no graph").with_help("use Store::write_results"));
         }
         self.with_context(log, |context| {
             let ask = |answers: &mut dyn Answers| self.answer(query, options, log, answers);
             write_graph(Destination::Stream(&mut output), write, context, ask)
         })
+    }
+
+    fn answers_with_graph(&self, query: &str, options: &QueryOptions, log: &Log) -> Result<bool> {
+        answers_with_graph_with(query, options.base.as_deref(), &Vec::from_iter(self.vocabulary(log)?.prefixes()))
     }
 }
 

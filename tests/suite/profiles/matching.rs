@@ -60,12 +60,14 @@ fn a_block_that_unicode_lacks_is_refused() {
     assert!(error.message().contains("Unicode has no block Elvish"), "{error}");
 }
 
+const ANY_LINK: &str =
+    "propertyID,valueConstraint,valueConstraintType,mustMatch\ndc:identifier,^https://,pattern,any\n";
+const LINKS: &str = r#":a dc:identifier "12", "https://example.org/12" . :b dc:identifier "12", "13" .
+    :c dc:identifier "12" ; dct:identifier <https://example.org/12> . :d dc:title "None" ."#;
+
 #[test]
 fn one_matching_value_meets_a_row_that_asks_for_any() {
-    let table = "propertyID,valueConstraint,valueConstraintType,mustMatch\ndc:identifier,^https://,pattern,any\n";
-    let records = r#":a dc:identifier "12", "https://example.org/12" . :b dc:identifier "12", "13" .
-        :c dc:identifier "12" ; dct:identifier <https://example.org/12> . :d dc:title "None" ."#;
-    assert_eq!(verdicts(table, turtle(records)), ["b none-matches error"]);
+    assert_eq!(verdicts(ANY_LINK, turtle(LINKS)), ["b none-matches error"]);
 }
 
 #[test]
@@ -81,4 +83,18 @@ fn a_row_that_asks_for_any_needs_something_to_match() {
         let error = read(&format!("propertyID,valueConstraint,mustMatch\ndc:title,{cells}\n")).unwrap_err();
         assert!(error.message().contains(cause), "{error}");
     }
+}
+
+#[test]
+#[ignore = "needs pyshacl"]
+fn pyshacl_agrees_that_one_matching_value_is_enough() {
+    let scratch = crate::command::Scratch::new();
+    scratch.file("p.csv", ANY_LINK).file("a.ttl", format!("{}{LINKS}", super::PREFIXES));
+    scratch.ok(&["validate", "--profile", "p.csv", "--emit-shacl", "-o", "shapes.ttl", "--strict"]);
+    let mut pyshacl = std::process::Command::new("pyshacl");
+    let report =
+        pyshacl.args(["-f", "nt", "-s", "shapes.ttl", "a.ttl"]).current_dir(scratch.path("")).output().unwrap();
+    let report = String::from_utf8(report.stdout).unwrap();
+    let is_faulted = |name| report.contains(&format!("#focusNode> <http://example.org/{name}>"));
+    assert_eq!(["a", "b", "c", "d"].map(is_faulted), [false, true, false, false]);
 }
