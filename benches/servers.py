@@ -104,10 +104,10 @@ def listening(command: list[str | Path], ports: list[int], folder: Path | None =
 
 
 @contextmanager
-def dcstore(binary: Path, store: Path, *flags: str) -> Iterator[Server]:
+def dcstore(binary: Path, store: Path, *flags: str, seconds: int = PATIENCE_SECONDS) -> Iterator[Server]:
     ports = free_ports(1)
     command: list[str | Path] = [binary, "--store", store, "serve", "--bind", f"127.0.0.1:{ports[0]}"]
-    with listening([*command, "--query-timeout", str(PATIENCE_SECONDS), *flags], ports) as server:
+    with listening([*command, "--query-timeout", str(seconds), *flags], ports) as server:
         yield server
 
 
