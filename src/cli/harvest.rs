@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Session;
+use super::changes::DryRunFlags;
 use super::session::{counted, printable, say};
-use crate::model::{Error, Result, remedy};
+use crate::api::Store;
+use crate::model::{Changes, Error, MaxRemoved, Result, remedy};
 use crate::oai::harvest::{Event, HarvestOptions, Harvested, nothing_to_repeat};
 use crate::read::ReadOptions;
 
@@ -51,6 +53,9 @@ pub(super) struct Args {
     /// Fetch every record, and remove those that the repository no longer has
     #[arg(long, conflicts_with_all = ["from_date", "until_date"])]
     full: bool,
+    /// Exit 1 and remove nothing if more than this of the source's records would go, as in 25 or 10%
+    #[arg(long, value_name = "N|N%")]
+    max_removed: Option<MaxRemoved>,
     /// Start again, instead of resuming an interrupted harvest
     #[arg(long)]
     restart: bool,
@@ -81,6 +86,11 @@ pub(super) struct Args {
     /// A table of crosswalk rows, which come before the built-in ones
     #[arg(long, value_name = "FILE", help_heading = "Reading")]
     crosswalk: Option<PathBuf>,
+    /// Clean the records by this table of rules
+    #[arg(long, value_name = "FILE", help_heading = "Reading")]
+    rules: Option<PathBuf>,
+    #[command(flatten)]
+    dry_run: DryRunFlags,
 }
 
 fn days(text: &str) -> Result<Duration, &'static str> {
@@ -95,9 +105,9 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     let Args { url, set, prefix, source, full, restart, retries, encoding, base, normalize, .. } = args;
-    let Args { overlap, keep_going, with_sets, crosswalk, .. } = args;
+    let Args { overlap, max_removed, dry_run, keep_going, with_sets, crosswalk, .. } = args;
     let usual = HarvestOptions::default();
-    let options = HarvestOptions {
+    let mut options = HarvestOptions {
         source,
         set,
         prefix,
@@ -105,6 +115,8 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         until: args.until_date,
         overlap,
         full,
+        max_removed,
+        rules: None,
         restart,
         retries,
         retry_wait: args.retry_wait.unwrap_or(usual.retry_wait),
@@ -120,44 +132,42 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
             ..usual.read
         },
     };
-    let progress = Progress::new(session);
-    let outcome = harvest(url.as_deref(), &options, session, &|event| progress.show(event));
-    progress.bar.finish_and_clear();
-    outcome?.iter().for_each(|harvested| summarize(harvested, session));
-    Ok(())
-}
-
-fn harvest(
-    target: Option<&str>,
-    options: &HarvestOptions,
-    session: &Session,
-    watch: &dyn Fn(Event<'_>),
-) -> Result<Vec<Harvested>> {
-    if let Some(url) =
-        target.filter(|target| target.trim_start().to_ascii_lowercase().starts_with("http") && target.contains("://"))
-    {
-        let store = session.open_or_create_store()?;
-        if options.source.is_some() || !store.is_harvested_from_elsewhere(url)? {
-            return Ok(vec![store.harvest_watched(url, options, &session.log, watch)?]);
+    let is_url = |target: &&str| target.trim_start().to_ascii_lowercase().starts_with("http") && target.contains("://");
+    let (name, url) = (url.as_deref(), url.as_deref().filter(is_url));
+    let store = match url {
+        Some(_) => session.store_to_write(dry_run.dry_run)?,
+        None if options.source.is_some() => {
+            let help =
+                remedy!("to harvest a source again, give its name in place of the URL, without ", option("source"));
+            return Err(Error::usage("the address is not an http or https URL").with_help(help));
         }
-    }
-    if options.source.is_some() {
-        return Err(Error::usage("the address is not an http or https URL").with_help(remedy!(
-            "to harvest a source again, give its name in place of the URL, without ",
-            option("source")
-        )));
-    }
-    let store = session.existing_store()?.ok_or_else(|| nothing_to_repeat(target, options))?;
-    store.harvest_again_watched(target, options, &session.log, watch)
+        None => session.existing_store()?.ok_or_else(|| nothing_to_repeat(name, &options))?,
+    };
+    options.rules = args.rules.map(|file| super::rules::read(&file, &store, session)).transpose()?;
+    dry_run.run(&store, session, |store: &Store| {
+        let progress = Progress::new(session);
+        let watch = &|event: Event<'_>| progress.show(event);
+        let outcome = match url {
+            Some(url) if options.source.is_some() || !store.is_harvested_from_elsewhere(url)? => {
+                store.harvest_watched(url, &options, &session.log, watch).map(|harvested| vec![harvested])
+            }
+            _ => store.harvest_again_watched(name, &options, &session.log, watch),
+        };
+        progress.bar.finish_and_clear();
+        let (all, mut changes) = (outcome?, Changes::default());
+        all.iter().for_each(|harvested| changes += harvested.changes);
+        let lines: Vec<_> = all.iter().map(|harvested| summary(harvested, all.len() > 1)).collect();
+        Ok((if all.is_empty() { "no harvest finished".into() } else { lines.join("\n") }, changes))
+    })
 }
 
-fn summarize(harvested: &Harvested, session: &Session) {
-    let mut summary =
-        format!("harvested {} ({}) into {}", counted(harvested.records, "record"), harvested.prefix, harvested.source);
-    if harvested.deleted > 0 {
-        summary += &format!(", and deleted {}", counted(harvested.deleted, "record"));
+fn summary(harvested: &Harvested, is_one_of_many: bool) -> String {
+    let Harvested { source, prefix, records, deleted, changes } = harvested;
+    let mut summary = format!("harvested {} ({prefix}) into {source}", counted(*records, "record"));
+    if *deleted > 0 {
+        summary += &format!(", and deleted {}", counted(*deleted, "record"));
     }
-    session.summarize(printable(&summary));
+    printable(&if is_one_of_many { format!("{summary}: {changes}") } else { summary })
 }
 
 /// A bar on a terminal, and elsewhere a line now and then: a harvest can take hours, and often runs from cron.

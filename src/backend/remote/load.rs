@@ -5,17 +5,19 @@ use std::collections::{BTreeMap, BTreeSet};
 use oxrdf::{Literal, NamedNodeRef, QuadRef};
 
 use super::change::{Change, Work};
+use super::compare::Comparison;
 use super::engine::{GRAPHS_AT_ONCE, listed};
 use super::fetch::{Fetch, RESOURCES_AT_ONCE};
 use super::local;
 use super::manifest::Manifest;
-use crate::backend::TemporaryStore;
 use crate::backend::{Loaded, Producer};
 use crate::backend::{Loader, Mode, Target, merged_elsewhere};
+use crate::backend::{TemporaryStore, cleaning};
 use crate::model::{Description, Diagnostic, Log, Result, Statement, Value};
 use crate::model::{remedy, source_name};
 use crate::read::{Origin, Sink, relay};
 use crate::reason::ViewOptions;
+use crate::rules::Rules;
 use crate::store::id::{self, NONE};
 use crate::store::{self, Database, Reader};
 use crate::view::Context;
@@ -84,53 +86,81 @@ struct Replaced {
     deleted: Vec<String>,
 }
 
-pub(super) fn load(
-    change: &mut Change<'_>,
-    producer: Producer<'_>,
-    target: Target,
+/// An input that has been read, and of which the engine knows nothing yet.
+pub(super) struct Load {
+    spool: TemporaryStore,
     mode: Mode,
-    strict: bool,
-    context: Context<'_>,
-) -> Result<Loaded> {
-    let (spool, faults) = (TemporaryStore::default(), context.log.faults());
-    let (local, loader) = (spool.database()?, spool.loader(target.clone(), mode, context)?);
-    let mut intake = Intake { loader, manifest: &change.manifest, is_merge: mode == Mode::Merge, is_known_file: false };
-    let note = relay(producer, &mut intake)?;
-    let mut loaded = intake.loader.commit()?;
-    let replaced = take_replaced(local, mode)?;
-    local::add_links(local, change.manifest.entries.values().flat_map(|entry| &entry.dependencies.links))?;
-    local.read(|reader| {
-        report_shared_nodes(reader, context.log);
-        (loaded.records, loaded.statements) = count(reader, context)?;
-        Ok(())
-    })?;
-    context.log.refuse_if(strict, faults)?;
+    replaced: BTreeMap<String, Replaced>,
+    note: Option<String>,
+    pub loaded: Loaded,
+}
 
-    let mut works = BTreeMap::new();
-    let written: BTreeSet<_> = replaced.keys().cloned().collect();
-    for (source, replaced) in replaced {
-        if mode != Mode::Replace {
-            change.recover(&source)?;
-            let elsewhere = matches!(target, Target::ByFile).then_some(&written);
-            loaded.deleted += look_up(change, &source, &replaced, elsewhere)?;
-        }
-        let work = match change.manifest.entries.get(&source).filter(|_| mode != Mode::Replace) {
-            Some(entry) if entry.dependencies.tangled => {
-                let old = Database::temporary()?;
-                Fetch::new(change.engine, &old).graphs(&[(&entry.stated, &source)])?;
-                delete(&old, &source, &replaced.records)?;
-                local::copy(&old, local, &|_| true).map(|()| Work::Replace)?
-            }
-            Some(_) => Work::Merge(replaced.records),
-            None => Work::Replace,
+impl Load {
+    pub(super) fn read(
+        change: &mut Change<'_>,
+        producer: Producer<'_>,
+        target: Target,
+        mode: Mode,
+        rules: Option<&Rules>,
+        context: Context<'_>,
+    ) -> Result<Self> {
+        let spool = TemporaryStore::default();
+        let (local, is_merge) = (spool.database()?, mode == Mode::Merge);
+        let (note, mut loaded) = {
+            let loader = spool.loader(target.clone(), mode, context)?;
+            let mut intake = Intake { loader, manifest: &change.manifest, is_merge, is_known_file: false };
+            (relay(producer, &mut intake)?, intake.loader.commit()?)
         };
-        works.insert(source, work);
+        let replaced = take_replaced(local, mode)?;
+        local::add_links(local, change.manifest.entries.values().flat_map(|entry| &entry.dependencies.links))?;
+        // Only now, so that a record which they reject is still one that a merge replaces.
+        if rules.is_some() {
+            local::edit(local, |txn| {
+                let reasoner = reasoner_for(&txn.reader(), context.vocabulary, &ViewOptions::default())?;
+                let is_record_property = &|property: &str| reasoner.hierarchy().is_dublin_core(property);
+                cleaning::set_rules(txn, None, rules, is_record_property, context).map(drop)
+            })?;
+        }
+        local.read(|reader| {
+            report_shared_nodes(reader, context.log);
+            (loaded.records, loaded.statements) = count(reader, context)?;
+            Ok(())
+        })?;
+        let written: BTreeSet<_> = replaced.keys().cloned().collect();
+        for (source, replaced) in replaced.iter().filter(|_| mode != Mode::Replace) {
+            change.recover(source)?;
+            loaded.deleted += look_up(change, source, replaced, matches!(target, Target::ByFile).then_some(&written))?;
+        }
+        Ok(Self { spool, mode, replaced, note, loaded })
     }
-    let kept = |source: &String| change.manifest.entries.get(source).filter(|_| mode != Mode::Replace)?.note.clone();
-    let notes: Vec<_> = written.iter().map(|source| (source, note.clone().or_else(|| kept(source)))).collect();
-    change.stage(local, works)?;
-    notes.into_iter().for_each(|(source, note)| change.set_note(source, note));
-    context.log.refuse_if(strict, faults).map(|()| loaded)
+
+    pub(super) fn compare(&self, change: &Change<'_>, comparison: &mut Comparison<'_>) -> Result<()> {
+        let is_partial = self.mode != Mode::Replace;
+        let parts = self.replaced.iter().map(|(source, it)| (source.as_str(), is_partial.then_some(&it.records[..])));
+        comparison.compare(change, self.spool.database()?, &Vec::from_iter(parts))
+    }
+
+    pub(super) fn stage(self, change: &mut Change<'_>) -> Result<Loaded> {
+        let (local, mut works, mut notes) = (self.spool.database()?, BTreeMap::new(), Vec::new());
+        for (source, replaced) in self.replaced {
+            let kept = change.manifest.entries.get(&source).filter(|_| self.mode != Mode::Replace);
+            let work = match kept {
+                Some(entry) if entry.dependencies.tangled => {
+                    let old = Database::temporary()?;
+                    Fetch::new(change.engine, &old).graphs(&[(&entry.stated, &source)])?;
+                    delete(&old, &source, &replaced.records)?;
+                    local::copy(&old, local, &|_| true).map(|()| Work::Replace)?
+                }
+                Some(_) => Work::Merge(replaced.records),
+                None => Work::Replace,
+            };
+            notes.push((source.clone(), self.note.clone().or_else(|| kept?.note.clone())));
+            works.insert(source, work);
+        }
+        change.stage(local, works)?;
+        notes.into_iter().for_each(|(source, note)| change.set_note(&source, note));
+        Ok(self.loaded)
+    }
 }
 
 /// Lists each source with what it replaces, and takes the marks of [`GONE`] away.

@@ -4,6 +4,7 @@
 //! written by the embedded store's reasoner, in a temporary store. Queries run on the engine.
 
 mod change;
+mod compare;
 mod dependencies;
 mod engine;
 mod export;
@@ -12,6 +13,7 @@ mod load;
 mod local;
 mod manifest;
 mod options;
+mod patch;
 mod query;
 mod update;
 mod upload;
@@ -20,18 +22,20 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::{Duration, UNIX_EPOCH};
 
 use change::Change;
+use compare::Comparison;
 use engine::{Engine, GRAPHS_AT_ONCE, listed};
-use manifest::{Manifest, seconds_of};
+use manifest::{Entry, Manifest, seconds_of};
 pub use options::{Credentials, RemoteOptions};
 use oxrdf::NamedNode;
 use query::Asking;
-use spargebra::{Query, Update};
+use rustc_hash::FxHashMap;
+use spargebra::Query;
 
-use crate::backend::{Backend, Loaded, Producer, Selection, Source};
-use crate::backend::{Mode, Target};
+use crate::backend::{Backend, Edit, Selection, Source, Write, Written};
 use crate::model::{Error, ErrorKind, Log, Result};
-use crate::reason::{Reasoner, ViewOptions};
+use crate::reason::{Reasoner, View, ViewOptions};
 use crate::sparql::{Answers, QueryOptions, Updated};
+use crate::store::Database;
 use crate::view::Context;
 use crate::view::Emitter;
 use crate::vocab::{Setting, Vocabulary};
@@ -82,15 +86,45 @@ impl Backend for Remote {
         Manifest::read(&self.0)?.reasoner(context.vocabulary, &ViewOptions::default())
     }
 
-    fn load(
-        &self,
-        producer: Producer<'_>,
-        target: Target,
-        mode: Mode,
-        strict: bool,
-        context: Context<'_>,
-    ) -> Result<Loaded> {
-        Change::run(&self.0, context.log, |change| load::load(change, producer, target, mode, strict, context))
+    fn write(&self, write: Write<'_>, edit: &Edit<'_>, context: Context<'_>) -> Result<Written> {
+        context.vocabulary.refuse_on_engine()?;
+        if edit.kept.is_some() {
+            return Err(needs_embedded("keeping a correction"));
+        }
+        Change::run(&self.0, context.log, |change| {
+            change.is_dry_run = edit.is_dry_run;
+            let (faults, mut comparison) = (context.log.faults(), Comparison::new(edit, context)?);
+            let (mut loaded, mut updated, mut verdict) = (Default::default(), Default::default(), Ok(()));
+            let is_load = matches!(write, Write::Load { .. });
+            match write {
+                Write::Load { producer, target, mode } => {
+                    let load = load::Load::read(change, producer, target, mode, edit.rules.as_ref(), context)?;
+                    load.compare(change, &mut comparison)?;
+                    verdict = comparison.judge_removals().and_then(|()| context.log.refuse_if(edit.strict, faults));
+                    loaded = if edit.is_dry_run || verdict.is_err() { load.loaded } else { load.stage(change)? };
+                }
+                Write::Patch { producer, source } => {
+                    loaded = patch::patch(change, &mut comparison, producer, source, context)?;
+                    verdict = comparison.judge_removals();
+                }
+                Write::Update { update, options, source } => {
+                    refuse_original(&options.view)?;
+                    updated = update::update(change, &mut comparison, update, options, source, context)?;
+                }
+                Write::Drop { sources } => updated = drop_sources(change, &mut comparison, sources)?,
+                _ => return Err(needs_embedded("keeping a history or rules")),
+            }
+            let mut written = Written { loaded, updated, ..comparison.finish(change)? };
+            // A patch or an update compares whole sources, though it writes only to some of their records.
+            if !is_load {
+                written.changes.unchanged =
+                    written.loaded.records.saturating_sub(written.changes.changed + written.changes.removed);
+            }
+            written.diff.changes = written.changes;
+            (written.loaded.changes, written.updated.changes) = (written.changes, written.changes);
+            written.refusal = verdict.and_then(|()| context.log.refuse_if(edit.strict, faults)).err();
+            written.refusal.take_if(|_| !edit.is_dry_run).map_or(Ok(written), Err)
+        })
     }
 
     fn query(
@@ -100,11 +134,8 @@ impl Backend for Remote {
         context: Context<'_>,
         answers: &mut dyn Answers,
     ) -> Result<()> {
+        refuse_original(&options.view)?;
         query::answer(&Asking::of(&self.0, &Manifest::existing(&self.0)?, query, options, context), query, answers)
-    }
-
-    fn update(&self, update: &Update, options: &QueryOptions, context: Context<'_>) -> Result<Updated> {
-        Change::run(&self.0, context.log, |change| update::update(change, update, options, context))
     }
 
     fn export(
@@ -114,6 +145,7 @@ impl Backend for Remote {
         emitter: Emitter<'_>,
         context: Context<'_>,
     ) -> Result<u64> {
+        refuse_original(view)?;
         export::export(&self.0, selection, view, emitter, context)
     }
 
@@ -123,12 +155,8 @@ impl Backend for Remote {
         for entries in manifest.sources(None).chunks(GRAPHS_AT_ONCE) {
             query::warn_of_merges(entries, context.log);
             let dataset = listed("FROM NAMED ", entries.iter().map(|entry| &entry.stated));
-            let properties: BTreeSet<_> = entries.iter().flat_map(|entry| &entry.dependencies.properties).collect();
-            let properties = properties.into_iter().filter(|property| reasoner.hierarchy().is_dublin_core(property));
-            // The list is never empty, which not every engine takes.
-            let filter = format!("FILTER(?p IN (<{}> {}))", manifest::OF, listed(", ", properties));
             let (statements, records) =
-                (self.0.counts(&dataset, "*", "")?, self.0.counts(&dataset, "DISTINCT ?s", &filter)?);
+                (self.0.counts(&dataset, "*", "")?, record_counts(&self.0, entries, &reasoner)?);
             sources.extend(entries.iter().map(|entry| Source {
                 iri: NamedNode::new_unchecked(&entry.source),
                 records: records.get(&entry.stated).copied().unwrap_or(0),
@@ -146,17 +174,33 @@ impl Backend for Remote {
     fn note(&self, source: &NamedNode) -> Result<Option<String>> {
         Ok(Manifest::read(&self.0)?.entries.remove(source.as_str()).and_then(|entry| entry.note))
     }
+}
 
-    fn drop_sources(&self, sources: &[NamedNode], context: Context<'_>) -> Result<u64> {
-        Change::run(&self.0, context.log, |change| {
-            let mut statements = 0;
-            for source in BTreeSet::from_iter(sources) {
-                let missing = || Error::new(ErrorKind::NotFound, format!("there is no source {source}"));
-                statements +=
-                    self.0.count(&change.manifest.entries.get(source.as_str()).ok_or_else(missing)?.stated)?;
-                change.drop_source(source.as_str());
-            }
-            Ok(statements)
-        })
+fn needs_embedded(work: &str) -> Error {
+    Error::new(ErrorKind::Unsupported, format!("{work} needs the embedded store, and this one is remote"))
+}
+
+fn refuse_original(options: &ViewOptions) -> Result<()> {
+    if options.view == Some(View::Original) { Err(needs_embedded("the original view")) } else { Ok(()) }
+}
+
+/// The records in the stated graph of each entry.
+fn record_counts(engine: &Engine, entries: &[&Entry], reasoner: &Reasoner) -> Result<FxHashMap<String, u64>> {
+    let properties: BTreeSet<_> = entries.iter().flat_map(|entry| &entry.dependencies.properties).collect();
+    let properties = properties.into_iter().filter(|property| reasoner.facts(property).makes_record());
+    // The list is never empty, which not every engine takes.
+    let filter = format!("FILTER(?p IN (<{}> {}))", manifest::OF, listed(", ", properties));
+    engine.counts(&listed("FROM NAMED ", entries.iter().map(|entry| &entry.stated)), "DISTINCT ?s", &filter)
+}
+
+fn drop_sources(change: &mut Change<'_>, comparison: &mut Comparison<'_>, sources: &[NamedNode]) -> Result<Updated> {
+    let (mut updated, mut parts) = (Updated::default(), Vec::new());
+    for source in BTreeSet::from_iter(sources) {
+        let missing = || Error::new(ErrorKind::NotFound, format!("there is no source {source}"));
+        updated.removed +=
+            change.engine.count(&change.manifest.entries.get(source.as_str()).ok_or_else(missing)?.stated)?;
+        change.drop_source(source.as_str());
+        parts.push((source.as_str(), None));
     }
+    comparison.compare(change, &Database::temporary()?, &parts).map(|()| updated)
 }

@@ -10,21 +10,26 @@ use spargebra::{GraphUpdateOperation as Operation, Update};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::change::{Change, Work};
+use super::compare::Comparison;
 use super::engine::{GRAPHS_AT_ONCE, listed};
 use super::fetch::{Fetch, RESOURCES_AT_ONCE, node_iri, own_routes};
 use super::load::report_shared_nodes;
 use super::local::{self, NODES};
 use super::query::Asking;
+use crate::backend::embedded::graph_of;
 use crate::model::DEFAULT_GRAPH;
 use crate::model::{Error, ErrorKind, Result};
 use crate::reason::View;
-use crate::sparql::{self, QueryOptions, Updated};
+use crate::sparql::{self, QueryOptions, Scope, Updated};
 use crate::store::Database;
 use crate::view::Context;
 
-struct Updater<'u, 'c> {
+struct Updater<'u, 'c, 'e> {
     change: &'u mut Change<'c>,
+    comparison: &'u mut Comparison<'e>,
     options: &'u QueryOptions,
+    /// The one source that it matches in and writes to.
+    source: Option<&'u NamedNode>,
     context: Context<'u>,
     local: Database,
     /// The sources that the local store stands for, each with a digest of what the engine has, if that is known.
@@ -43,17 +48,32 @@ struct Reach {
 
 pub(super) fn update(
     change: &mut Change<'_>,
+    comparison: &mut Comparison<'_>,
     update: &Update,
     options: &QueryOptions,
+    source: Option<&NamedNode>,
     context: Context<'_>,
 ) -> Result<Updated> {
     sparql::check_update_bindings(update, options)?;
-    let faults = context.log.faults();
+    let mut options = options.clone();
+    if let Some(source) = source {
+        (options.default_graphs, options.named_graphs) = (Some(vec![source.clone()]), Some(vec![source.clone()]));
+    }
+    let options = &options;
     let (local, held, updated) = (Database::temporary()?, BTreeMap::new(), Updated::default());
-    let mut updater = Updater { change, options, context, local, held, updated };
-    update.operations.iter().try_for_each(|operation| updater.operate(operation, update))?;
-    updater.stage()?;
-    context.log.refuse_if(options.strict, faults).map(|()| updater.updated)
+    let mut updater = Updater { change, comparison, options, source, context, local, held, updated };
+    let mut operations = &update.operations[..];
+    while let Some(operation) = operations.first() {
+        let skipped = sparql::skipped_for_copy(operations, &mut |iri| updater.has_source(iri), context.log)?;
+        let skipped = match (skipped, operation, &options.default_graphs) {
+            // A default graph that the request names need not hold the target.
+            (1, Operation::Drop { graph: GraphTarget::NamedNode(to), .. }, Some(graphs)) if !graphs.contains(to) => 0,
+            _ => skipped,
+        };
+        (skipped == 0).then(|| updater.operate(operation, update)).transpose()?;
+        operations = &operations[skipped.max(1)..];
+    }
+    updater.stage(true).map(|()| updater.updated)
 }
 
 impl Reach {
@@ -72,7 +92,13 @@ fn named(graph: &GraphName) -> Option<&str> {
     if let GraphName::NamedNode(iri) = graph { Some(iri.as_str()) } else { None }
 }
 
-impl Updater<'_, '_> {
+impl Updater<'_, '_, '_> {
+    fn has_source(&self, source: &NamedNode) -> Result<bool> {
+        let is_local = self.local.read(|reader| Ok(graph_of(reader, source).is_some()))?;
+        let source = source.as_str();
+        Ok(is_local || !self.held.contains_key(source) && self.change.manifest.entries.contains_key(source))
+    }
+
     fn operate(&mut self, operation: &Operation, update: &Update) -> Result<()> {
         let (mut operation, mut reach) = (operation.clone(), Reach::default());
         match &mut operation {
@@ -85,12 +111,17 @@ impl Updater<'_, '_> {
             Operation::Clear { graph, .. } | Operation::Drop { graph, .. } => self.hold_empty(graph)?,
             Operation::Load { .. } => {}
         }
+        if let Some(source) = self.source.map(NamedNode::as_str) {
+            reach = Reach { sources: [source.to_owned()].into(), ..Reach::default() };
+        }
         self.hold(reach)?;
         let one = Update { base_iri: update.base_iri.clone(), operations: vec![operation] };
         let options = QueryOptions { default_graphs: self.options.default_graphs.clone(), ..QueryOptions::default() };
         let mut txn = self.local.write(&|| {})?;
-        let Updated { added, removed, .. } =
-            sparql::update(&mut txn, &one, &options, self.context.vocabulary, self.context.log)?;
+        let sources =
+            self.source.map(|source| local::open(&mut txn, source.as_str()).map(|graph| [graph])).transpose()?;
+        let scope = sources.as_ref().map(|sources| Scope { sources, subjects: None, is_home: true });
+        let Updated { added, removed, .. } = sparql::update_within(&mut txn, &one, &options, scope, self.context)?;
         self.updated =
             Updated { added: self.updated.added + added, removed: self.updated.removed + removed, ..self.updated };
         txn.commit()
@@ -99,7 +130,7 @@ impl Updater<'_, '_> {
     /// Puts the engine's solutions in the place of an operation's pattern.
     fn solve(&mut self, operation: &mut Operation, update: &Update, reach: &mut Reach) -> Result<()> {
         let Operation::DeleteInsert { delete, insert, using, pattern } = operation else { return Ok(()) };
-        self.stage()?;
+        self.stage(false)?;
         let quad = |subject, property: &NamedNodePattern, value, graph: &GraphNamePattern| {
             let graph = match graph {
                 GraphNamePattern::NamedNode(iri) => iri.clone().into(),
@@ -140,7 +171,7 @@ impl Updater<'_, '_> {
             bindings.push(row.into_iter().map(|value| value.map(&mut ground)).collect::<Vec<_>>());
             Ok(())
         })?;
-        if has_nodes && view != View::Stated {
+        if has_nodes && view.reasons() {
             let message = format!("on an engine, an update cannot reach a blank node through the {view} view");
             return Err(Error::new(ErrorKind::Unsupported, message).with_help("match the stated view"));
         }
@@ -192,6 +223,7 @@ impl Updater<'_, '_> {
         let mut fetch = Fetch::new(self.change.engine, &self.local);
         fetch.names_nodes = true;
         fetch.graphs(&own_routes(&entries))?;
+        self.comparison.remember(&self.local, &sources)?;
         self.held.extend(
             self.digests()?.into_iter().filter(|(source, _)| sources.contains(source)).map(|(it, sum)| (it, Some(sum))),
         );
@@ -201,9 +233,10 @@ impl Updater<'_, '_> {
     /// A source that is about to be emptied need not be fetched, only counted.
     fn hold_empty(&mut self, target: &GraphTarget) -> Result<()> {
         let is_meant = |source: &str| match target {
-            GraphTarget::AllGraphs => true,
+            GraphTarget::NamedNode(iri) if iri.as_str() != source => false,
+            _ if self.source.is_some() => self.source.is_some_and(|only| only.as_str() == source),
+            GraphTarget::AllGraphs | GraphTarget::NamedNode(_) => true,
             GraphTarget::NamedGraphs => source != DEFAULT_GRAPH,
-            GraphTarget::NamedNode(iri) => source == iri.as_str(),
             GraphTarget::DefaultGraph => source == DEFAULT_GRAPH,
         };
         for entry in self.change.manifest.entries.values() {
@@ -230,20 +263,23 @@ impl Updater<'_, '_> {
     }
 
     /// Stages what has changed so far, where the next `WHERE` can see it, and starts afresh.
-    fn stage(&mut self) -> Result<()> {
+    fn stage(&mut self, is_last: bool) -> Result<()> {
         let (mut digests, held) = (self.digests()?, std::mem::take(&mut self.held));
-        held.keys().filter(|source| !digests.contains_key(*source)).for_each(|source| self.change.drop_source(source));
+        let dropped: Vec<_> = held.keys().filter(|source| !digests.contains_key(*source)).collect();
         digests.retain(|source, digest| held.get(source) != Some(&Some(*digest)));
-        let edited = std::mem::replace(&mut self.local, Database::temporary()?);
-        if digests.is_empty() {
-            return Ok(());
-        }
-        let ready = Database::temporary()?;
+        let (edited, ready) = (std::mem::replace(&mut self.local, Database::temporary()?), Database::temporary()?);
         local::copy(&edited, &ready, &|source| digests.contains_key(source))?;
+        let parts: Vec<_> =
+            digests.keys().chain(dropped.iter().copied()).map(|source| (source.as_str(), None)).collect();
+        self.comparison.compare(self.change, &ready, &parts)?;
+        dropped.into_iter().for_each(|source| self.change.drop_source(source));
         ready.read(|reader| {
             report_shared_nodes(reader, self.context.log);
             Ok(())
         })?;
+        if digests.is_empty() || is_last && self.change.is_dry_run {
+            return Ok(());
+        }
         // A note outlasts an edit, but not the emptying of its source.
         let note = |source: &String| held.get(source)?.and(self.change.manifest.entries.get(source)?.note.clone());
         let notes: Vec<_> = digests.keys().map(|source| (source, note(source))).collect();

@@ -10,6 +10,8 @@ use super::note::{List, Note};
 use super::{Event, HarvestOptions, Harvested};
 use crate::api::Store;
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result, remedy};
+use crate::read::Input;
+use crate::rules::Rules;
 
 /// The options of a list's last run that are not the defaults. Those for one occasion, such as `full`, are left out.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,12 +20,14 @@ pub(super) struct Remembered {
     from: Option<String>,
     until: Option<String>,
     overlap: Option<Duration>,
+    max_removed: Option<String>,
     retries: Option<u32>,
     retry_wait: Option<Duration>,
     timeout: Option<Duration>,
     encoding: Option<String>,
     base: Option<String>,
     crosswalk: Option<PathBuf>,
+    rules: Option<PathBuf>,
     normalize: bool,
     keep_going: bool,
     pub with_sets: bool,
@@ -36,12 +40,14 @@ impl Remembered {
             from: options.from.clone(),
             until: options.until.clone(),
             overlap: options.overlap,
+            max_removed: options.max_removed.map(|most| most.to_string()),
             retries: Some(options.retries).filter(|it| *it != usual.retries),
             retry_wait: Some(options.retry_wait).filter(|it| *it != usual.retry_wait),
             timeout: Some(options.timeout).filter(|it| *it != usual.timeout),
             encoding: read.encoding.clone(),
             base: read.base.clone(),
             crosswalk: read.crosswalk.as_ref().and_then(|file| path::absolute(file).ok()),
+            rules: options.rules.as_ref().and_then(|rules| path::absolute(rules.name()).ok()),
             normalize: read.normalize,
             keep_going: read.keep_going,
             with_sets: read.with_sets,
@@ -58,6 +64,7 @@ fn options_for(source: &NamedNode, list: &List, given: &HarvestOptions) -> Harve
         (options.from, options.until) = (then.from, then.until);
     }
     options.overlap = now.overlap.or(then.overlap);
+    options.max_removed = given.max_removed.or_else(|| then.max_removed?.parse().ok());
     options.retries = now.retries.or(then.retries).unwrap_or(given.retries);
     options.retry_wait = now.retry_wait.or(then.retry_wait).unwrap_or(given.retry_wait);
     options.timeout = now.timeout.or(then.timeout).unwrap_or(given.timeout);
@@ -94,14 +101,20 @@ impl Store {
         let mut harvests = Vec::new();
         for iri in &sources {
             let lists = self.lists(iri)?.into_iter().filter(|list| options.set.is_none() || list.set == options.set);
-            harvests.extend(lists.map(|list| (options_for(iri, &list, options), list.url)));
+            harvests.extend(lists.map(|list| (options_for(iri, &list, options), list)));
         }
         let (mut all, is_alone) = (Vec::new(), source.is_some() && harvests.len() == 1);
         if harvests.is_empty() {
             return Err(nothing_to_repeat(source, options));
         }
-        for (options, url) in harvests {
-            match self.harvest_watched(&url, &options, log, watch) {
+        for (mut options, List { url, options: then, .. }) in harvests {
+            let mut harvest = || {
+                if let (None, Some(file)) = (&options.rules, &then.rules) {
+                    options.rules = Some(Rules::read(&Input::path(file), &self.vocabulary(log)?, log)?);
+                }
+                self.harvest_watched(&url, &options, log, watch)
+            };
+            match harvest() {
                 Ok(harvested) => all.push(harvested),
                 Err(error) if is_alone || error.is_broken_pipe() => return Err(error),
                 Err(error) => log.report("harvest-failed", &format!("{url} {:?}", options.set), || {

@@ -22,8 +22,9 @@ use repository::Repository;
 
 use super::Datestamp;
 use crate::api::Store;
-use crate::model::{Error, Log, Result};
+use crate::model::{Changes, Error, Log, MaxRemoved, Result};
 use crate::read::ReadOptions;
+use crate::rules::Rules;
 
 /// Options for [`Store::harvest`].
 #[derive(Clone, Debug)]
@@ -43,6 +44,9 @@ pub struct HarvestOptions {
     pub overlap: Option<Duration>,
     /// Fetch every record, and remove those that the repository no longer has.
     pub full: bool,
+    /// Fail with [`crate::ErrorKind::Strict`], and remove nothing, if more than this of the source's records would go.
+    /// The records that were added or changed stay.
+    pub max_removed: Option<MaxRemoved>,
     /// Start again, instead of resuming an interrupted harvest.
     pub restart: bool,
     /// How often a request that fails is made again.
@@ -51,6 +55,8 @@ pub struct HarvestOptions {
     pub retry_wait: Duration,
     /// How long the server may stay silent.
     pub timeout: Duration,
+    /// Rules for the records of this harvest, which run before those that the store keeps.
+    pub rules: Option<Rules>,
     /// How pages are read. In strict mode, the harvest stops before the first page that has a warning. With
     /// `keep_going`, a record that always fails is skipped, and logged as an error.
     pub read: ReadOptions,
@@ -58,9 +64,24 @@ pub struct HarvestOptions {
 
 impl Default for HarvestOptions {
     fn default() -> Self {
-        let (source, set, prefix, from, until, overlap, full, restart, read) = Default::default();
+        let (source, set, prefix, from, until, overlap, full, max_removed, restart, rules, read) = Default::default();
         let (retry_wait, timeout) = (Duration::from_secs(1), Duration::from_secs(120));
-        Self { source, set, prefix, from, until, overlap, full, restart, retries: 5, retry_wait, timeout, read }
+        Self {
+            source,
+            set,
+            prefix,
+            from,
+            until,
+            overlap,
+            full,
+            max_removed,
+            restart,
+            retries: 5,
+            retry_wait,
+            timeout,
+            rules,
+            read,
+        }
     }
 }
 
@@ -76,6 +97,8 @@ pub struct Harvested {
     pub records: u64,
     /// The stored records that were removed.
     pub deleted: u64,
+    /// What that did to the records of the source.
+    pub changes: Changes,
 }
 
 /// What someone who watches a harvest wants to know at once.
@@ -90,6 +113,7 @@ impl Store {
     /// Harvests an OAI-PMH repository into one source. A later call fetches only the changes, and applies deletions.
     ///
     /// Each page is a transaction. After an error, the pages before it stay, and the next call goes on from there.
+    /// The pages of one call are one change in the history.
     ///
     /// ```no_run
     /// use dcstore::{HarvestOptions, Log, Store};

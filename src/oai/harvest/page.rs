@@ -5,12 +5,17 @@
 
 use std::collections::VecDeque;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{Read, Write};
 use std::num::NonZeroU64;
 
+use flate2::Compression;
+use flate2::read::DeflateDecoder;
+use flate2::write::DeflateEncoder;
 use oxrdf::{NamedNode, NamedNodeRef, NamedOrBlankNodeRef, QuadRef};
 use rustc_hash::{FxHashMap, FxHashSet};
 use xxhash_rust::xxh3::xxh3_128;
 
+use super::HarvestOptions;
 use crate::model::{Description, Error, ErrorKind, Log, Result, Value};
 use crate::read::dcxml::{self, Envelope};
 use crate::read::repair::excerpt;
@@ -35,10 +40,39 @@ pub(super) struct Header {
     pub digest: Option<NonZeroU64>,
 }
 
+/// A response as it came.
+#[derive(Clone)]
+pub(super) struct Body {
+    pub url: String,
+    pub base: NamedNode,
+    pub media_type: Option<String>,
+    pub bytes: Vec<u8>,
+}
+
+impl Body {
+    fn input(&self) -> Input {
+        Input::body(&self.url, self.base.clone(), self.media_type.as_deref(), self.bytes.clone())
+    }
+}
+
+/// The body of a page, compressed, so that a dry run can hold a whole repository.
+pub(super) struct Packed(Option<Body>);
+
+impl Packed {
+    /// A page that can only be read.
+    pub(super) fn unpacked(&self) -> Result<Page> {
+        let mut body = self.0.clone();
+        if let Some(Body { bytes, .. }) = &mut body {
+            DeflateDecoder::new(&std::mem::take(bytes)[..]).read_to_end(bytes)?;
+        }
+        Ok(Page { body, ..Page::default() })
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Page {
     /// `None` where the server refused with a status alone.
-    input: Option<Input>,
+    body: Option<Body>,
     pub envelope: Envelope,
     pub headers: Vec<Header>,
     /// It describes resources that none of its headers names.
@@ -66,9 +100,9 @@ pub(super) enum Cause {
 
 impl Page {
     /// `None` if the body is not OAI-PMH.
-    pub(super) fn contents(input: Input, options: &ReadOptions, context: Context<'_>) -> Result<Option<Self>> {
+    pub(super) fn contents(body: Body, options: &ReadOptions, context: Context<'_>) -> Result<Option<Self>> {
         let mut contents = Contents::default();
-        let read = input.with_document(options, context.vocabulary, &Log::new(), |document, reading| {
+        let read = body.input().with_document(options, context.vocabulary, &Log::new(), |document, reading| {
             let Some(mut envelope) = dcxml::read_response(document, reading, &mut contents)? else { return Ok(None) };
             let builder = RecordBuilder::new(reading);
             let header = |identifier: String| {
@@ -95,7 +129,7 @@ impl Page {
                 contents.described.remove(&key(header.name.as_str()));
             }
             let has_strangers = !contents.described.is_empty();
-            Self { input: Some(input), envelope, headers, has_strangers, refusal, malformed: Vec::new() }
+            Self { body: Some(body), envelope, headers, has_strangers, refusal, malformed: Vec::new() }
         }))
     }
 
@@ -120,19 +154,30 @@ impl Page {
         self.envelope.resumption.as_ref()?.complete_list_size.filter(|size| *size > 0)
     }
 
-    /// Gives `sink` the records and deletions: all of them, or those in `only`.
+    pub(super) fn packed(&self) -> Result<Packed> {
+        let mut body = self.body.clone();
+        if let Some(Body { bytes, .. }) = &mut body {
+            let mut encoder = DeflateEncoder::new(Vec::new(), Compression::fast());
+            encoder.write_all(bytes)?;
+            *bytes = encoder.finish()?;
+        }
+        Ok(Packed(body))
+    }
+
+    /// Gives `sink` the records, and perhaps the deletions: all of them, or those in `only`.
     pub(super) fn read(
         &self,
         only: Option<&FxHashSet<Key>>,
-        options: &ReadOptions,
+        takes_deletions: bool,
+        options: &HarvestOptions,
         context: Context<'_>,
         sink: &mut dyn Sink,
     ) -> Result<()> {
-        let Some(input) = &self.input else { return Ok(()) };
-        input.with_document(options, context.vocabulary, context.log, |document, reading| {
+        let Some(body) = &self.body else { return Ok(()) };
+        body.input().with_document(&options.read, context.vocabulary, context.log, |document, reading| {
             sink.begin(reading.origin)?;
             inspect_values(reading, sink, |sink| {
-                dcxml::read_response(document, reading, &mut Sieve { only, sink }).map(drop)
+                dcxml::read_response(document, reading, &mut Sieve { only, takes_deletions, sink }).map(drop)
             })?;
             sink.end()
         })
@@ -188,6 +233,7 @@ impl Sink for Contents {
 
 struct Sieve<'s> {
     only: Option<&'s FxHashSet<Key>>,
+    takes_deletions: bool,
     sink: &'s mut dyn Sink,
 }
 
@@ -210,7 +256,7 @@ impl Sink for Sieve<'_> {
     }
 
     fn deleted(&mut self, record: NamedNodeRef<'_>) -> Result<()> {
-        if self.passes(record.as_str()) { self.sink.deleted(record) } else { Ok(()) }
+        if self.takes_deletions && self.passes(record.as_str()) { self.sink.deleted(record) } else { Ok(()) }
     }
 
     fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {

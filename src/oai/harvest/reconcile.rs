@@ -49,11 +49,8 @@ impl Harvest<'_> {
     /// Removes the records whose headers are deleted, and gives back the other headers.
     pub(super) fn apply_deletions(&mut self, headers: Vec<Header>) -> Result<Vec<Header>> {
         let (deleted, live): (Vec<_>, Vec<_>) = headers.into_iter().partition(|header| header.is_deleted);
-        if !deleted.is_empty() {
-            let list = List { unfinished: Some(self.run.clone()), ..self.list.clone() };
-            self.source
-                .commit(&list, |sink| deleted.iter().try_for_each(|header| sink.deleted(header.name.as_ref())))?;
-        }
+        let list = List { unfinished: Some(self.run.clone()), ..self.list.clone() };
+        self.source.delete(&list, deleted.into_iter().map(|header| header.name).collect())?;
         Ok(live)
     }
 

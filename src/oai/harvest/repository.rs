@@ -10,12 +10,11 @@ use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use ureq::Agent;
 use ureq::http::header;
 
-use super::page::{Cause, Page};
+use super::page::{Body, Cause, Page};
 use super::salvage::salvage;
 use super::{Event, HarvestOptions};
 use crate::http::{Address, Failure, Retry};
 use crate::model::{Diagnostic, Error, ErrorKind, Result, limits, remedy};
-use crate::read::Input;
 use crate::read::dcxml::Envelope;
 use crate::read::repair::excerpt;
 use crate::view::Context;
@@ -136,9 +135,9 @@ impl<'h> Repository<'h> {
         let body = bounded(response.body_mut().as_reader(), url, |cause| Failure::transport(url, cause.into()))?;
         let body = unpacked(body, url)?;
         let title = title(&body);
-        let read = |body| {
-            let input = Input::body(url, self.iri.clone(), media_type.as_deref(), body);
-            Page::contents(input, &self.options.read, self.context)
+        let read = |bytes| {
+            let body = Body { url: url.to_owned(), base: self.iri.clone(), media_type: media_type.clone(), bytes };
+            Page::contents(body, &self.options.read, self.context)
         };
         let copy = salvages.then(|| body.clone());
         let page = read(body).or_else(|error| {

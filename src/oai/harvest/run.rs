@@ -51,7 +51,7 @@ impl<'h> Harvest<'h> {
             Some(name) => store.existing_source(name)?.map_or_else(|| source_iri(name), Ok)?,
             None => repository.iri().clone(),
         };
-        let source = Source::open(store, iri, options.read.strict, context)?;
+        let mut source = Source::open(store, iri, options, context)?;
         let identity = repository.about("Identify")?.identity.unwrap_or_default();
 
         let new = List { url: repository.iri().as_str().to_owned(), set: options.set.clone(), ..List::default() };
@@ -75,6 +75,7 @@ impl<'h> Harvest<'h> {
         let resumed = list.unfinished.take().filter(|run| !options.restart && is_same(run));
         let (is_resumed, run) = (resumed.is_some(), resumed.unwrap_or(asked));
 
+        source.has_progress = is_resumed;
         let is_incremental = !run.full && from.is_none() && until.is_none();
         let since = list.since.as_deref().filter(|_| is_incremental).and_then(Datestamp::parse);
         let since = since.and_then(|since| since.earlier_by(options.overlap.unwrap_or(OVERLAP)));
@@ -112,9 +113,17 @@ impl<'h> Harvest<'h> {
     }
 
     pub(super) fn run(mut self, watch: &dyn Fn(Event<'_>)) -> Result<Harvested> {
-        self.complete(watch).map_err(|error| self.with_outlook(error))?;
-        let Source { iri, records, deleted, .. } = self.source;
-        Ok(Harvested { source: source_name(iri.as_str()).into_owned(), prefix: self.list.prefix, records, deleted })
+        let outcome = self.complete(watch);
+        self.source.tally.report(self.context.log);
+        outcome.map_err(|error| self.with_outlook(error))?;
+        let Source { iri, records, deleted, changes, .. } = self.source;
+        Ok(Harvested {
+            source: source_name(iri.as_str()).into_owned(),
+            prefix: self.list.prefix,
+            records,
+            deleted,
+            changes,
+        })
     }
 
     fn complete(&mut self, watch: &dyn Fn(Event<'_>)) -> Result<()> {
@@ -131,7 +140,7 @@ impl<'h> Harvest<'h> {
         if self.run.from.is_none() && self.run.until.is_none() {
             self.advance();
         }
-        self.source.commit(&self.list, |sink| gone.iter().try_for_each(|name| sink.deleted(name.as_ref())))
+        self.source.finish(&self.list, gone)
     }
 
     fn store_list(&mut self, watch: &dyn Fn(Event<'_>)) -> Result<()> {
@@ -256,8 +265,7 @@ impl<'h> Harvest<'h> {
         given().for_each(|header| _ = self.list.skipped.remove(&header.identifier));
         self.skip_malformed(page)?;
         let list = List { unfinished: Some(self.run.clone()), ..self.list.clone() };
-        let (options, context) = (&self.options.read, self.context);
-        self.source.commit(&list, |sink| page.read(only, options, context, sink))?;
+        self.source.store(&list, page, only)?;
         self.seen.extend(given().map(|header| (key(header.name.as_str()), header.is_deleted)));
         Ok(())
     }
@@ -301,7 +309,8 @@ impl<'h> Harvest<'h> {
 
     /// Says that a failure has not undone the pages before it.
     fn with_outlook(&self, error: Error) -> Error {
-        let Some(run) = self.source.note.find(&self.list).and_then(|list| list.unfinished.as_ref()) else {
+        let stored = self.source.note.find(&self.list).filter(|_| self.source.has_progress);
+        let Some(run) = stored.and_then(|list| list.unfinished.as_ref()) else {
             return error;
         };
         let received = run.received;

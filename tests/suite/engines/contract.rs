@@ -26,6 +26,12 @@ contract![
     every_form_of_query_is_answered,
     a_load_replaces_and_a_drop_removes,
     a_refused_load_changes_nothing,
+    a_write_counts_its_changes_and_a_dry_run_shows_them,
+    a_limit_on_removals_refuses_a_load,
+    a_query_and_an_update_keep_to_one_source,
+    a_copy_of_nothing_leaves_its_target,
+    a_patch_changes_only_its_cells,
+    rules_clean_a_load,
     a_merge_replaces_records_with_their_blank_nodes,
     a_merge_keeps_a_blank_node_that_another_record_needs,
     a_harvest_applies_changes_and_deletions,
@@ -168,6 +174,88 @@ fn a_refused_load_changes_nothing(user: &User) {
     assert_eq!(user.rows("simple", "SELECT ?t { ?r dc:title ?t }"), ["B"]);
 }
 
+fn a_write_counts_its_changes_and_a_dry_run_shows_them(user: &User) {
+    let old =
+        ":a dc:title 'A' ; dc:subject [ rdf:value 'S' ] . :b dc:title 'B' . :c dc:title 'C', 'See' ; dc:extent 7 ;
+        dc:subject [ rdf:value 'X' ; dcam:memberOf dcterms:LCSH ], [ rdf:value 'Y' ] . [] dc:title 'Nameless' .";
+    let new = old.replace("'S'", "'T'").replace(":b dc:title 'B'", ":d dc:title 'D'");
+    user.load("books", old).says("4 added, 0 changed, 0 removed, 0 unchanged");
+    let tried = |args: &[&str], summary: &str| {
+        let ran = user.ok(&[args, &["--dry-run", "--report", "csv"]].concat()).says(summary);
+        let row = |line: &str| line.split(',').skip(1).collect::<Vec<_>>().join(" ");
+        sorted(ran.stdout.lines().skip(1).map(row).collect::<Vec<_>>().iter().map(String::as_str))
+    };
+    let summary = "1 added, 1 changed, 1 removed, 2 unchanged";
+    let rows = tried(&["load", &user.turtle("books", &new), "--source", "books"], summary);
+    let starts: Vec<_> = rows.iter().map(|row| row.split(' ').take(2).collect::<Vec<_>>().join(" ")).collect();
+    assert_eq!(starts, [":a added", ":a removed", ":b removed", ":d added"], "{rows:?}");
+    let update = "DELETE { ?r dc:title 'B' } INSERT { ?r dc:title 'Bee' } WHERE { ?r dc:title 'B' } ;
+        DELETE { ?r dc:title 'Bee' } INSERT { ?r dc:title 'Be' } WHERE { ?r dc:title 'Bee' }";
+    assert_eq!(tried(&["update", update], "0 added, 1 changed, 0 removed").len(), 2);
+    assert_eq!(tried(&["drop", "books"], "0 added, 0 changed, 4 removed").len(), 9);
+
+    user.load("books", &new).says(summary);
+    user.merge("books", ":d dc:title 'D' . :c dc:title 'C' . :e dc:title 'E' .")
+        .says("1 added, 1 changed, 0 removed, 1 unchanged");
+    user.update("DELETE { ?n rdf:value 'T' } INSERT { ?n rdf:value 'U' } WHERE { ?n rdf:value 'T' }")
+        .says("0 added, 1 changed, 0 removed");
+    user.ok(&["drop", "books"]).says("0 added, 0 changed, 5 removed");
+}
+
+fn a_limit_on_removals_refuses_a_load(user: &User) {
+    user.load("books", &records(4, "T"));
+    let file = user.turtle("books", &records(1, "T"));
+    let load = |flags: &[&str]| user.run(&[&["load", &file, "--source", "books"], flags].concat());
+    load(&["--max-removed", "2"]).exits(1).says("3 of the 4 records");
+    load(&["--max-removed", "70%"]).exits(1);
+    load(&["--strict"]).exits(1);
+    assert_eq!(user.sources(), ["books 4 16"]);
+    load(&["--max-removed", "75%"]).exits(0).says("loses 3 of its 4 records");
+    user.load("books", ":x rdfs:label 'No record' .").says("is left with no records");
+}
+
+fn a_query_and_an_update_keep_to_one_source(user: &User) {
+    user.load("one", ":a dc:title 'A' .");
+    user.load("two", ":a dc:title 'A' . :b dc:title 'B' .");
+    let titles = user.ok(&["query", "--source", "one", "--results", "csv", "SELECT ?t { ?r dc:title ?t }"]).stdout;
+    assert_eq!(sorted(titles.lines()), ["A", "t"]);
+    let update = |text: &str| user.run(&["update", "--source", "one", text]);
+    update("DELETE { ?r dc:title ?t } INSERT { ?r dc:rights ?t } WHERE { ?r dc:title ?t } ; INSERT DATA { <urn:c> dc:rights 'C' }").exits(0);
+    update("INSERT DATA { GRAPH ds:source:two { <urn:c> dc:rights 'C' } }").exits(2).says("limited to its source");
+    assert_eq!(user.rows("stated", "SELECT ?g ?t { GRAPH ?g { ?r dc:rights ?t } }"), ["one,A", "one,C"]);
+    update("CLEAR ALL").exits(0);
+    assert_eq!(user.sources(), ["one 0 0", "two 2 2"]);
+}
+
+fn a_patch_changes_only_its_cells(user: &User) {
+    user.load("one", ":a dc:title 'A' ; dc:date '1' ; dc:subject [ rdf:value 'S' ] .");
+    user.load("two", ":b dc:title 'B' ; dc:date '2' . :c dc:title 'C' ; dc:date '3' .");
+    user.ok(&["export", "-o", "all.csv"]);
+    user.ok(&["load", "all.csv", "--patch"]).says("0 added, 0 changed, 0 removed, 3 unchanged");
+    user.scratch
+        .file("dates.csv", "id,dc.date\nhttp://example.org/a,1999\nhttp://example.org/b,\nhttp://example.org/c,3\n");
+    for flags in [&["--dry-run"][..], &[]] {
+        user.ok(&[&["load", "dates.csv", "--patch"], flags].concat())
+            .says("0 added, 2 changed, 0 removed, 1 unchanged");
+    }
+    let values = user.rows("simple", "SELECT ?g ?v { GRAPH ?g { ?r ?p ?v } }");
+    assert_eq!(values, ["one,1999", "one,A", "one,S", "two,3", "two,B", "two,C"]);
+}
+
+fn rules_clean_a_load(user: &User) {
+    user.load("books", ":a dc:title 'Old' . :b dc:title 'Old' .");
+    user.scratch.file("rules.csv", "rule,property,match,value\nsplit,dc:title,;,\nreject,dc:title,Test,\n");
+    let file = user.turtle("new", ":a dc:title 'A; Z' . :b dc:title 'Test' .");
+    user.ok(&["load", &file, "--source", "books", "--merge", "--rules", "rules.csv"]).says("1 changed, 1 removed");
+    assert_eq!(user.rows("simple", "SELECT ?r ?t { ?r dc:title ?t }"), [":a,A", ":a,Z"]);
+}
+
+fn a_copy_of_nothing_leaves_its_target(user: &User) {
+    user.load("books", ":a dc:title 'A' .");
+    user.update("COPY ds:source:mistyped TO ds:source:books").says("there is no source");
+    assert_eq!(user.sources(), ["books 1 1"]);
+}
+
 fn a_merge_replaces_records_with_their_blank_nodes(user: &User) {
     user.load("books", &format!("{BOOKS} :a dc:relation [ :part [ :number '1' ] ] ."));
     user.merge("books", ":a dcterms:subject [ rdf:value 'Tutoring' ] . :c dcterms:issued '1900' .");
@@ -219,8 +307,11 @@ fn a_harvest_applies_changes_and_deletions(user: &User) {
             "<OAI-PMH xmlns='http://www.openarchives.org/OAI/2.0/'><responseDate>2020-02-01T00:00:00Z</responseDate>";
         Some((200, String::new(), format!("{root}{answer}</OAI-PMH>")))
     });
-    for titles in [&["One", "Three", "Two"][..], &["Revised", "Three"]] {
-        user.ok(&["harvest", &provider.origin, "--prefix", "oai_dc"]);
+    for (titles, summary) in
+        [(&["One", "Three", "Two"][..], "3 added"), (&["Revised", "Three"], "1 changed, 1 removed")]
+    {
+        user.ok(&["harvest", &provider.origin, "--prefix", "oai_dc", "--dry-run"]).says(summary);
+        user.ok(&["harvest", &provider.origin, "--prefix", "oai_dc"]).says(summary);
         assert_eq!(user.rows("simple", "SELECT ?t { ?r dc:title ?t }"), titles);
     }
 }

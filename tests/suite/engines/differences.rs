@@ -19,7 +19,7 @@ fn differences_are_told_on(server: &Server) {
     let module = user.turtle("local", "dc:extent rdfs:subPropertyOf dc:format .");
     user.run(&["query", "--vocab", &module, "ASK { ?s dc:format ?o }"]).exits(2).says("vocab add");
 
-    for module in ["works-only"] {
+    for module in ["works-only", "inverses"] {
         user.run(&["vocab", "add", module]).exits(2).says("needs the embedded store");
         user.run(&["query", "--vocab", module, "ASK { ?s ?p ?o }"]).exits(2).says("needs the embedded store");
     }

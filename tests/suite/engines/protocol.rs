@@ -108,7 +108,16 @@ fn no_message_and_no_help_shows_a_secret() {
 fn work_for_the_embedded_store_is_refused() {
     let mock = Mock::start(|_, _| empty());
     let user = User::new(&["--store".into(), mock.origin.clone()]);
-    for args in [&["check"][..], &["backup", "copy"], &["serve", "--bind", "127.0.0.1:0"]] {
+    let others: [&[&str]; 7] = [
+        &["history"],
+        &["diff"],
+        &["undo"],
+        &["search", "walden"],
+        &["rules", "remove"],
+        &["update", "CLEAR ALL", "--keep"],
+        &["export", "--view", "original"],
+    ];
+    for args in [&["check"][..], &["backup", "copy"], &["serve", "--bind", "127.0.0.1:0"]].into_iter().chain(others) {
         user.run(args).exits(2).says("needs the embedded store");
     }
     User::new(&[]).run(&["load", "-", "--update-url", &mock.origin]).exits(2).says("the store is a folder");

@@ -87,3 +87,15 @@ fn the_library_harvests_again() {
     let again = store.harvest_again(Some(&mock.url), &options, &log).unwrap();
     assert_eq!((again.len(), again[0].records, log.count(Level::Warning)), (1, 1, 0));
 }
+
+#[test]
+fn rules_clean_a_harvest_and_are_read_again_for_the_next() {
+    let (scratch, mock) = (Scratch::new(), Mock::with_items(3));
+    scratch.file("rules.csv", "rule,property,match,value\nreplace,dc:title,Title,Book\nreject,dc:title,2,\n");
+    harvest(&scratch, &mock.url, &["--source", "s", "--rules", "rules.csv"]).exits(0);
+    mock.repository().put(4, "Title 4");
+    harvest(&scratch, "s", &[]).exits(0);
+    assert_eq!(titles(&scratch), ["Book 1", "Book 3", "Book 4"]);
+    std::fs::remove_file(scratch.path("rules.csv")).unwrap();
+    harvest(&scratch, "s", &[]).exits(2).says("rules.csv");
+}

@@ -4,6 +4,7 @@ mod again;
 mod changes;
 mod formats;
 mod gaps;
+mod history;
 mod lists;
 pub mod mock;
 mod recovery;

@@ -13,7 +13,10 @@ use crate::reason::ViewOptions;
 
 impl Change<'_> {
     pub(super) fn commit(&mut self) -> Result<()> {
-        if self.staged.is_empty() && self.dropped.is_empty() {
+        if self.is_dry_run && !self.made.is_empty() {
+            self.discard();
+        }
+        if self.is_dry_run || self.staged.is_empty() && self.dropped.is_empty() {
             return Ok(());
         }
         let (engine, reasoner) = (self.engine, self.manifest.reasoner(&self.vocabulary, &ViewOptions::default())?);

@@ -26,13 +26,15 @@ pub(super) struct Change<'c> {
     vocabulary: Vocabulary,
     started: String,
     /// The manifest as it was found, and as it will be.
-    base: Manifest,
+    pub base: Manifest,
     pub manifest: Manifest,
     staged: BTreeMap<String, Staged>,
     dropped: BTreeSet<String>,
     /// The graphs that this change has made, and those that it took labels from.
     made: Vec<String>,
     consulted: BTreeSet<String>,
+    /// Whatever it stages is discarded.
+    pub is_dry_run: bool,
     is_committed: bool,
 }
 
@@ -54,7 +56,10 @@ struct Staged {
 impl<'c> Change<'c> {
     /// Runs `work`, and commits what it has staged. Views that this outdates are rebuilt, if that is quick.
     pub(super) fn run<T>(engine: &Engine, log: &Log, work: impl FnOnce(&mut Change<'_>) -> Result<T>) -> Result<T> {
-        let done = Self::alone(engine, log, work)?;
+        let (done, is_dry_run) = Self::alone(engine, log, |change| Ok((work(change)?, change.is_dry_run)))?;
+        if is_dry_run {
+            return Ok(done);
+        }
         // Other writers can disturb the pages that a rebuild reads. The change stands, and no outdated view is used.
         if let Err(error) = refresh::after_change(engine, log) {
             log.report("views-not-rebuilt", "", || {
@@ -104,6 +109,7 @@ impl<'c> Change<'c> {
             dropped,
             made,
             consulted,
+            is_dry_run: false,
             is_committed: false,
         })
     }
@@ -118,7 +124,9 @@ impl<'c> Change<'c> {
     /// Ends what an earlier change to a source left undone, before this one builds on it.
     pub(super) fn recover(&mut self, source: &str) -> Result<()> {
         let is_untouched = !self.staged.contains_key(source) && !self.dropped.contains(source);
-        if let Some(entry) = self.base.entries.get(source).filter(|entry| is_untouched && !entry.is_settled()) {
+        if let Some(entry) =
+            self.base.entries.get(source).filter(|entry| !self.is_dry_run && is_untouched && !entry.is_settled())
+        {
             let settled = commit::settle(self.engine, entry, None)?;
             self.base.entries.insert(source.to_owned(), settled.clone());
             self.manifest.entries.insert(source.to_owned(), settled);
