@@ -2,11 +2,12 @@
 
 use crate::model::ns;
 use crate::reason::View;
-use crate::sparql::FUNCTIONS;
+use crate::sparql::{FUNCTIONS, SPLIT};
 
 /// The description, as a query that constructs it: so it comes in every format that an answer does.
 pub(super) fn description(root: &str, view: View) -> String {
-    let functions: Vec<_> = FUNCTIONS.iter().map(|(name, _)| format!("<{}{name}>", ns::DS)).collect();
+    let functions: Vec<_> =
+        FUNCTIONS.iter().map(|(name, _)| format!("<{}{name}>", ns::DS)).chain([format!("<{SPLIT}>")]).collect();
     // Domains and ranges are not applied, so the inferred view cannot claim the RDFS regime.
     let regime = if view == View::Stated { "ent:Simple".to_owned() } else { format!("<{}view:{view}>", ns::DS) };
     format!(

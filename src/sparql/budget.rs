@@ -53,6 +53,8 @@ impl Meter {
     /// Called for every row, so that no loop outlasts the budget.
     #[inline]
     pub(super) fn tick(&self) -> Flow {
+        #[cfg(test)]
+        crate::store::work::count(1);
         match self.ticks.get().checked_sub(1) {
             Some(ticks) => {
                 self.ticks.set(ticks);
@@ -92,6 +94,16 @@ impl Meter {
         self.held.update(|held| held + row_bytes(ids));
     }
 
+    /// Whether something may be kept only to save time.
+    pub(super) fn has_room(&self) -> bool {
+        self.held.get() < self.spare()
+    }
+
+    /// Gives back what [`Lease::keep`] left counted.
+    pub(super) fn release(&self, bytes: usize) {
+        self.held.update(|held| held - bytes);
+    }
+
     pub(super) fn lease(&self) -> Lease<'_> {
         Lease { held: &self.held, bytes: Cell::new(0) }
     }
@@ -126,9 +138,9 @@ impl Lease<'_> {
         self.bytes.update(|bytes| bytes - bytes / 2);
     }
 
-    /// Leaves the share counted until the query ends.
-    pub(super) fn keep(self) {
-        self.bytes.set(0);
+    /// Leaves the share counted until the query ends, and gives its bytes.
+    pub(super) fn keep(self) -> usize {
+        self.bytes.replace(0)
     }
 }
 

@@ -13,7 +13,10 @@ const WKT_LITERAL: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("http://www.op
 /// value node among the arguments by its `rdf:value`.
 pub(crate) type Function = fn(&[Term]) -> Option<Term>;
 
-/// Each function, by its name in the `ds:` namespace.
+/// The function that gives a row for each part of a text. The planner makes it a step.
+pub(crate) const SPLIT: &str = "urn:x-dcstore:split";
+
+/// Each other function, by its name in the `ds:` namespace.
 pub(crate) const FUNCTIONS: &[(&str, Function)] = &[
     ("start", |arguments| time_of(one(arguments)?)?.first_instant().map(date_time)),
     ("end", |arguments| time_of(one(arguments)?)?.last_instant().map(date_time)),
@@ -21,7 +24,7 @@ pub(crate) const FUNCTIONS: &[(&str, Function)] = &[
     ("overlaps", |arguments| compare(arguments, Interval::overlaps, Region::overlaps)),
     ("within", |arguments| compare(arguments, Interval::is_within, Region::is_within)),
     ("component", component),
-    ("wkt", |arguments| Some(Literal::new_typed_literal(region(one(arguments)?)?.to_wkt(), WKT_LITERAL).into())),
+    ("wkt", wkt),
 ];
 
 fn one(arguments: &[Term]) -> Option<&Literal> {
@@ -33,7 +36,12 @@ fn two(arguments: &[Term]) -> Option<(&Literal, &Literal)> {
 }
 
 fn region(value: &Literal) -> Option<Region> {
-    Region::of(&Dcsv::read(value.value()))
+    Region::in_any_projection(&Dcsv::read(value.value()))
+}
+
+fn wkt(arguments: &[Term]) -> Option<Term> {
+    let region = Region::of(&Dcsv::read(one(arguments)?.value()))?;
+    Some(Literal::new_typed_literal(region.to_wkt(), WKT_LITERAL).into())
 }
 
 pub(super) fn is_time_or_place(value: &Literal) -> bool {

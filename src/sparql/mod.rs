@@ -23,7 +23,7 @@ pub(crate) use answer::Answers;
 pub use answer::{Answer, Solutions};
 pub(crate) use budget::Budget;
 pub(crate) use dataset::VOCABULARY_IRI;
-pub(crate) use functions::FUNCTIONS;
+pub(crate) use functions::{FUNCTIONS, SPLIT};
 pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
 pub(crate) use options::parse_value;

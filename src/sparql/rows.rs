@@ -1,6 +1,8 @@
 //! Rows of ids in memory: the one being built, sets of them, and tables to join with.
 
+use std::cell::RefCell;
 use std::hash::Hasher;
+use std::rc::Rc;
 
 use rustc_hash::FxHasher;
 
@@ -20,6 +22,10 @@ pub(super) struct Row {
 }
 
 impl Row {
+    pub(super) fn new(slots: usize) -> Self {
+        Self { ids: vec![NONE; slots], trail: Vec::new(), outer: 0 }
+    }
+
     /// Binds a slot, or says that it has another value already.
     #[inline]
     pub(super) fn bind(&mut self, slot: Slot, id: Id) -> bool {
@@ -113,50 +119,110 @@ impl RowSet {
     }
 }
 
-/// Rows that can be found by their first columns, in the order in which they came.
+/// Solutions to join with. Which variables are bound may differ from row to row, on both sides, so there is an index for
+/// each set of columns that two rows turn out to share.
 pub(super) struct Table {
-    keys: RowSet,
-    /// For each key, its first and last row.
-    ends: Vec<[u32; 2]>,
-    next: Vec<u32>,
-    /// The columns after the key.
-    ids: Vec<Id>,
     width: usize,
+    ids: Vec<Id>,
+    count: usize,
+    /// The [`shape`]s that its rows have.
+    shapes: Vec<Shape>,
+    indexes: RefCell<Vec<Rc<Index>>>,
+}
+
+/// A bit for each bound column among the first eight. The other columns are compared row by row.
+type Shape = u8;
+
+fn shape(ids: impl Iterator<Item = Id>) -> Shape {
+    ids.take(Shape::BITS as usize).enumerate().map(|(column, id)| Shape::from(id != NONE) << column).sum()
+}
+
+/// The ids in the `shared` columns, and how many they are.
+#[inline]
+fn key(ids: impl Iterator<Item = Id>, shared: Shape) -> ([Id; Shape::BITS as usize], usize) {
+    let (mut key, mut length) = ([NONE; Shape::BITS as usize], 0);
+    for (_, id) in (0..Shape::BITS).zip(ids).filter(|(column, _)| shared >> column & 1 == 1) {
+        key[length] = id;
+        length += 1;
+    }
+    (key, length)
+}
+
+/// The rows of one shape, by some of their columns, in the order in which they came.
+struct Index {
+    /// The shape, and the columns.
+    serves: [Shape; 2],
+    keys: RowSet,
+    /// For each key its first row, and for each row the next; plus one, or zero.
+    first: Vec<u32>,
+    next: Vec<u32>,
 }
 
 impl Table {
-    pub(super) fn new(key_columns: usize, columns: usize) -> Self {
-        Self {
-            keys: RowSet::new(key_columns),
-            ends: Vec::new(),
-            next: Vec::new(),
-            ids: Vec::new(),
-            width: columns - key_columns,
-        }
+    pub(super) fn new(width: usize) -> Self {
+        Self { width, ids: Vec::new(), count: 0, shapes: Vec::new(), indexes: RefCell::default() }
     }
 
     #[inline]
-    pub(super) fn push(&mut self, row: &[Id]) {
-        let ((key, rest), number) = (row.split_at(self.keys.width), self.next.len() as u32);
-        match self.keys.insert(key) {
-            (_, true) => self.ends.push([number; 2]),
-            (key, false) => self.next[std::mem::replace(&mut self.ends[key][1], number) as usize] = number,
+    pub(super) fn push(&mut self, row: impl Iterator<Item = Id>) {
+        self.ids.extend(row);
+        let shape = shape(self.row(self.count).iter().copied());
+        self.count += 1;
+        if !self.shapes.contains(&shape) {
+            self.shapes.push(shape);
         }
-        self.next.push(0);
-        self.ids.extend(rest.iter().copied());
     }
 
-    /// The other columns of the rows with this key.
+    fn row(&self, number: usize) -> &[Id] {
+        &self.ids[number * self.width..][..self.width]
+    }
+
+    fn index(&self, serves @ [own, shared]: [Shape; 2]) -> Rc<Index> {
+        let mut indexes = self.indexes.borrow_mut();
+        if let Some(index) = indexes.iter().find(|index| index.serves == serves) {
+            return index.clone();
+        }
+        let keys = RowSet::new(shared.count_ones() as usize);
+        let mut index = Index { serves, keys, first: Vec::new(), next: vec![0; self.count] };
+        for number in (0..self.count).rev().filter(|number| shape(self.row(*number).iter().copied()) == own) {
+            let (key, length) = key(self.row(number).iter().copied(), shared);
+            let (key, is_new) = index.keys.insert(&key[..length]);
+            index.first.extend(is_new.then_some(0));
+            index.next[number] = std::mem::replace(&mut index.first[key], number as u32 + 1);
+        }
+        indexes.push(index.into());
+        indexes[indexes.len() - 1].clone()
+    }
+
+    /// Gives the rows that may agree with `row` on these slots. With `must_share`, it may leave out those that have no
+    /// bound variable in common with it.
     #[inline]
-    pub(super) fn find(&self, key: &[Id]) -> impl Iterator<Item = &[Id]> + use<'_> {
-        let first = self.keys.find(key).map(|key| self.ends[key][0] as usize);
-        let numbers =
-            std::iter::successors(first, |number| Some(self.next[*number] as usize).filter(|next| *next != 0));
-        numbers.map(|number| &self.ids[number * self.width..][..self.width])
+    pub(super) fn candidates<E>(
+        &self,
+        slots: &[Slot],
+        row: &mut Row,
+        must_share: bool,
+        mut each: impl FnMut(&mut Row, &[Id]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let bound = shape(slots.iter().map(|slot| row.ids[*slot]));
+        if self.count <= 4 || bound == 0 && !must_share {
+            return (0..self.count).try_for_each(|number| each(row, self.row(number)));
+        }
+        let skips = must_share && self.width <= Shape::BITS as usize;
+        for &own in self.shapes.iter().filter(|own| !skips || **own & bound != 0) {
+            let index = self.index([own, own & bound]);
+            let (key, length) = key(slots.iter().map(|slot| row.ids[*slot]), own & bound);
+            let mut link = index.keys.find(&key[..length]).map_or(0, |key| index.first[key]);
+            while let Some(number) = (link as usize).checked_sub(1) {
+                each(row, self.row(number))?;
+                link = index.next[number];
+            }
+        }
+        Ok(())
     }
 }
 
-/// The values of one property, by subject and in the order in which they came.
+/// The values of one property by subject, or its subjects by value, in the order in which they came.
 ///
 /// Subjects have numbers in the order of loading, and are mostly asked for in that order. So the low bits of the number
 /// choose the bucket, and not a hash, which would scatter neighbours over memory.

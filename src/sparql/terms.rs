@@ -190,6 +190,18 @@ impl<'t> Terms<'t> {
         id::id(id::FIRST_UNSTORED / 2 * 3 + self.blank_nodes.get(), id::BLANK)
     }
 
+    /// Whether the store or the query so far has this IRI, as a term or as a datatype.
+    pub(super) fn knows(&self, iri: &str) -> bool {
+        self.tags.borrow().keys().any(|(_, name)| *name == iri)
+            || self.numbers.borrow().contains_key(iri)
+            || self.reader.number(iri).is_some()
+    }
+
+    /// Whether it is equal, by `=`, to no term but itself.
+    pub(super) fn equals_only_itself(&self, id: Id) -> bool {
+        !matches!(self.kind(id::tag(id)), Kind::Integer | Kind::Valued(_))
+    }
+
     /// Whether the store's dictionary can give this term.
     pub(super) fn is_stored(&self, id: Id) -> bool {
         id::number(id) < id::FIRST_UNSTORED && id::tag(id) < id::FIRST_LISTED + self.reader.tags().len() as u32

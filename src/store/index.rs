@@ -2,6 +2,7 @@
 //! most of a load's time and several times the space.
 
 use std::collections::VecDeque;
+use std::ops::Bound;
 
 use heed::{PutFlags, RwTxn};
 
@@ -12,6 +13,10 @@ use crate::model::Result;
 
 /// A look-up decodes half a block, and a scan pays one descent of the tree for each.
 const BLOCK_BYTES: usize = 440;
+/// A descent of the tree takes about as long as reading this many rows.
+const ROWS_PER_DESCENT: u64 = 60;
+/// An estimate counts this many blocks at the most.
+const MOST_BLOCKS: usize = 1 << 12;
 
 /// Reads an index in order. A damaged block ends it, and leaves a fault in the [`Pages`].
 #[derive(Clone)]
@@ -25,26 +30,98 @@ pub(crate) struct Scan<'t, const N: usize> {
     /// No row lies from here up to `row`, so a seek in that range need not move.
     floor: [Id; N],
     is_on_row: bool,
+    work: u64,
 }
 
 impl<'t, const N: usize> Scan<'t, N> {
     pub(super) fn new(pages: Pages<'t>, table: Table) -> Self {
-        Self { pages, table, rest: &[], row: [0; N], last: [0; N], floor: [0; N], is_on_row: false }
+        Self { pages, table, rest: &[], row: [0; N], last: [0; N], floor: [0; N], is_on_row: false, work: 0 }
+    }
+
+    /// The rows read so far, with an allowance for each descent of the tree.
+    pub(crate) fn work(&self) -> u64 {
+        self.work
     }
 
     /// Moves to the first row that is not before `prefix`. This is quick when it lies a little way ahead.
+    #[inline]
     pub(crate) fn seek(&mut self, prefix: &[Id]) -> Option<[Id; N]> {
-        let target = row::starting(prefix);
+        self.seek_row(row::starting(prefix))
+    }
+
+    fn seek_row(&mut self, target: [Id; N]) -> Option<[Id; N]> {
         let is_ahead = target > self.row || target >= self.floor && self.floor != [0; N];
         if !(self.is_on_row && is_ahead && target <= self.last) {
             let block = self.table.get_greater_than_or_equal_to(self.pages.txn, Key::of(&target).bytes());
             self.enter(block)?;
         }
-        while self.row < target {
-            self.step()?;
-        }
+        let found = self.read_while(|row| is_before(row, &target));
         self.floor = target;
-        Some(self.row)
+        found
+    }
+
+    /// Gives this row and those after it for as long as `each` wants more, and stops on the one that it refused.
+    #[inline(always)]
+    pub(crate) fn read_while(&mut self, mut each: impl FnMut(&[Id; N]) -> bool) -> Option<[Id; N]> {
+        while self.is_on_row {
+            // Locals stay in registers.
+            let (mut row, mut rest, mut count, mut passed) = (self.row, self.rest, 0, self.row);
+            let is_refused = loop {
+                if !each(&row) {
+                    break true;
+                }
+                passed = row;
+                if rest.is_empty() {
+                    break false;
+                }
+                if row::decode(&mut rest, &mut row).is_none() {
+                    return self.fail().and(None);
+                }
+                count += 1;
+            };
+            self.spend(count);
+            (self.row, self.rest) = (row, rest);
+            if count > 0 || !is_refused {
+                self.floor = passed;
+                self.floor[N - 1] = passed[N - 1].saturating_add(1);
+            }
+            if is_refused {
+                return Some(row);
+            }
+            self.next_block()?;
+        }
+        None
+    }
+
+    /// About how many rows lie from the prefix `from` up to the prefix `to`, by the number of their blocks.
+    pub(crate) fn estimate(&mut self, from: &[Id], to: &[Id]) -> u64 {
+        let (end, mut rows, mut blocks) = (row::starting::<N>(to), 0, 0);
+        let mut next = self.seek(from);
+        while blocks < 2 {
+            if next.is_none_or(|row| row >= end) {
+                return rows;
+            }
+            (rows, blocks) = (rows + 1, blocks + u64::from(self.rest.is_empty()));
+            next = self.advance();
+        }
+        let Some(start) = next.filter(|row| *row < end) else { return rows };
+        let last = self.last;
+        let mut in_block = 0;
+        self.read_while(|row| {
+            in_block += 1;
+            *row < last
+        });
+        let keys = [Key::of(&start), Key::of(&end)];
+        let range = (Bound::Included(keys[0].bytes()), Bound::Excluded(keys[1].bytes()));
+        let blocks = self.pages.checked(self.table.range(self.pages.txn, &range));
+        rows + blocks.map_or(0, |blocks| blocks.take(MOST_BLOCKS).count() as u64) * in_block + in_block / 2
+    }
+
+    #[inline(always)]
+    fn spend(&mut self, rows: u64) {
+        self.work += rows;
+        #[cfg(test)]
+        super::work::count(rows);
     }
 
     /// Moves to the next row.
@@ -70,6 +147,7 @@ impl<'t, const N: usize> Scan<'t, N> {
         if self.rest.is_empty() {
             return self.next_block();
         }
+        self.spend(1);
         row::decode(&mut self.rest, &mut self.row).or_else(|| self.fail())
     }
 
@@ -86,6 +164,7 @@ impl<'t, const N: usize> Scan<'t, N> {
 
     fn enter(&mut self, block: heed::Result<Option<(&'t [u8], &'t [u8])>>) -> Option<()> {
         (self.is_on_row, self.rest) = (false, &[]);
+        self.spend(ROWS_PER_DESCENT);
         let (key, rows) = self.pages.checked(block)??;
         let Some(last) = row::words(key) else { return self.fail() };
         (self.last, self.rest, self.row, self.is_on_row) = (last, rows, [0; N], true);
@@ -97,6 +176,12 @@ impl<'t, const N: usize> Scan<'t, N> {
         (self.is_on_row, self.rest) = (false, &[]);
         self.pages.fail(damaged("a block of an index cannot be read"))
     }
+}
+
+/// As `<`, which the compiler does not unroll.
+#[inline(always)]
+fn is_before<const N: usize>(row: &[Id; N], target: &[Id; N]) -> bool {
+    (0..N).find(|&column| row[column] != target[column]).is_some_and(|column| row[column] < target[column])
 }
 
 /// Changes an index in one ascending pass, and rewrites only the blocks that it touches.
@@ -139,6 +224,23 @@ impl<const N: usize> Editor<N> {
             self.push(txn, row)?;
         }
         Ok(was_present != is_present)
+    }
+
+    /// The rows on either side of one that has just been taken.
+    #[inline]
+    pub(super) fn neighbours(&self, txn: &RwTxn<'_>, row: &[Id; N]) -> Result<[Option<[Id; N]>; 2]> {
+        let (mut before, mut after) = (Some(self.last), self.old.front().copied());
+        if self.block.is_empty() {
+            before = self.table.get_lower_than(txn, Key::of(row).bytes())?.and_then(|(key, _)| row::words(key));
+        }
+        if after.is_none()
+            && !self.is_past_end
+            && let Some((_, mut rows)) = self.table.get_greater_than(txn, Key::of(row).bytes())?
+        {
+            let mut first = [0; N];
+            after = row::decode(&mut rows, &mut first).map(|()| first);
+        }
+        Ok([before, after])
     }
 
     #[inline]

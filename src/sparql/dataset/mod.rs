@@ -1,9 +1,12 @@
 //! The three views of a snapshot, as answers to triple patterns. Nothing inferred is stored.
 
+mod counts;
 mod entail;
 mod feeds;
 mod matching;
 mod overlay;
+mod ranges;
+mod subjects;
 
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
@@ -12,7 +15,9 @@ pub(super) use feeds::Feeds;
 use feeds::{How, Rules};
 pub(super) use matching::Cursor;
 use overlay::Overlay;
+pub(super) use ranges::Range;
 use rustc_hash::FxHashMap;
+use subjects::Hub;
 
 use super::budget::{Budget, Meter};
 use super::terms::{Kind, Terms};
@@ -33,7 +38,34 @@ pub(super) enum Graphs<'g> {
     Each(Option<&'g [Id]>),
 }
 
-impl Graphs<'_> {
+impl<'g> Graphs<'g> {
+    /// The graphs, unless they are all.
+    fn listed(self) -> Option<&'g [Id]> {
+        let (Self::Merged(graphs) | Self::Each(graphs)) = self;
+        graphs
+    }
+
+    /// The graph, if there is just one.
+    #[inline]
+    fn only(self) -> Option<Id> {
+        if let Some(&[graph]) = self.listed() { Some(graph) } else { None }
+    }
+
+    /// What the graphs that say something of a subject count as, each once.
+    #[cfg(feature = "search")]
+    pub(super) fn describing(self, spo: &mut crate::store::Scan<'_, 5>, subject: Id) -> Vec<Id> {
+        let mut graphs: Vec<_> = spo.with_prefix([subject]).filter_map(|row| self.admit(row[1])).collect();
+        graphs.dedup();
+        graphs
+    }
+
+    /// Tells these graphs from the others of a query, whose lists of several last as long as it does.
+    pub(super) fn key(self) -> [Id; 2] {
+        let list = self.listed().map_or(0, |graphs| graphs.len() as u64 + 1);
+        let which = self.only().unwrap_or_else(|| self.listed().map_or(0, |graphs| graphs.as_ptr().addr() as u64));
+        [list << 1 | u64::from(matches!(self, Self::Each(_))), which]
+    }
+
     /// What a statement's graph counts as, if it counts.
     #[inline]
     fn admit(self, graph: Id) -> Option<Id> {
@@ -59,6 +91,9 @@ pub(super) struct Dataset<'t> {
     /// For each stored tag, the tag that the view gives its literals, where that is all that changes.
     retags: Vec<Option<u32>>,
     statements: u64,
+    /// The subjects with many rows that have been met, each with [`Graphs::key`]. One that was met twice is kept.
+    hubs: RefCell<FxHashMap<(Id, [Id; 2]), Option<Rc<Hub>>>>,
+    all_properties: OnceCell<Vec<Id>>,
     entailment: entail::Entailment<'t>,
 }
 
@@ -82,6 +117,8 @@ impl<'t> Dataset<'t> {
             rules: RefCell::default(),
             feeds: RefCell::default(),
             overlay: OnceCell::new(),
+            hubs: RefCell::default(),
+            all_properties: OnceCell::new(),
             entailment: entail::Entailment::default(),
         }
     }

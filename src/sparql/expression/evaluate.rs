@@ -45,12 +45,17 @@ impl<'t> Run<'_, 't> {
         Some(Value::Boolean(match expression {
             Expr::Term(_) | Expr::Slot(_) => return self.evaluate(expression, row),
             Expr::Bound(slot) => row.ids[*slot] != NONE,
-            Expr::Exists(steps) => self.exists(steps, row).ok()?,
+            Expr::Exists(steps, _) => self.exists(steps, row).ok()?,
             Expr::Not(operands) => !self.truth(operands.first()?, row)?,
             Expr::Decided(decisive, operands) => decide(*decisive, &mut operands.iter().map(|e| self.truth(e, row)))?,
-            Expr::In(operands) => {
+            Expr::In(operands, set) => {
                 let (first, list) = operands.split_first()?;
                 let first = self.evaluate(first, row);
+                if let (Some(set), Some(first)) = (set, &first)
+                    && matches!(self.kind(first), Kind::Iri | Kind::Blank | Kind::Plain | Kind::Language(_))
+                {
+                    return Some(Value::Boolean(set.contains(&self.id(first))));
+                }
                 let equals =
                     |other| self.is_true(&self.operate(Operator::Equal, first.clone()?, self.evaluate(other, row)?)?);
                 decide(true, &mut list.iter().map(equals))?
@@ -191,6 +196,16 @@ impl<'t> Run<'_, 't> {
             results.extend(key.map(|key| (key, result.clone())).inspect(|_| self.hold(8)));
         }
         result
+    }
+
+    /// The parts of a literal between separators, trimmed, with its language or datatype. None is empty.
+    pub(in crate::sparql) fn split(&self, [value, separator]: &[Expr<'t>; 2], row: &mut Row) -> Option<Vec<Id>> {
+        let value = self.node_value(self.evaluate(value, row)?);
+        let tag = self.kind(&value).datatype().map(|_| self.tag(&value))?;
+        let separator = self.plain(self.evaluate(separator, row)?).filter(|separator| !separator.is_empty())?;
+        let text = self.text(value);
+        let parts = text.split(&*separator).map(str::trim).filter(|part| !part.is_empty());
+        Some(parts.map(|part| self.dataset.terms.with_tag(part, tag)).collect())
     }
 
     /// The `rdf:value` of a value node, or else the value itself.

@@ -2,6 +2,7 @@
 //! else goes to Oxigraph's library of functions, and its results are remembered by the ids of the arguments.
 
 mod evaluate;
+mod memo;
 mod scalar;
 mod strings;
 mod value;
@@ -10,19 +11,20 @@ use std::borrow::Cow;
 use std::cell::RefCell;
 
 use oxrdf::Variable;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::algebra::{Expression, Function};
 use sparopt::algebra::Expression as Foreign;
 
+pub(super) use memo::Memo;
 use strings::Regexes;
 pub(super) use strings::regex_fault;
 
 use super::functions::{self, FUNCTIONS};
 use super::plan::Steps;
 use super::rows::Slot;
-use super::terms::Terms;
+use super::terms::{Kind, Terms};
 use crate::model::{Error, ErrorKind, Result, ns};
-use crate::store::id::Id;
+use crate::store::id::{self, Id};
 
 /// What an expression gives. It gets an id only if a variable is bound to it.
 #[derive(Clone, Debug)]
@@ -52,13 +54,15 @@ pub(super) enum Expr<'t> {
     Term(Id),
     Slot(Slot),
     Bound(Slot),
-    Exists(Steps<'t>),
+    /// With the slots that decide it, unless it varies by itself.
+    Exists(Steps<'t>, Option<Vec<Slot>>),
     Not(Vec<Self>),
     /// `||` is decided by a true operand, and `&&` by a false one.
     Decided(bool, Vec<Self>),
     If(Vec<Self>),
     Coalesce(Vec<Self>),
-    In(Vec<Self>),
+    /// With the list as a set, if it has only IRIs and strings.
+    In(Vec<Self>, Option<FxHashSet<Id>>),
     Binary(Operator, Box<[Self; 2]>),
     Call(Box<Call<'t>>),
 }
@@ -98,11 +102,15 @@ pub(super) fn build<'t>(expression: &Expression, operands: Vec<Expr<'t>>, terms:
         Expression::And(..) => return Ok(Expr::Decided(false, operands)),
         Expression::If(..) => return Ok(Expr::If(operands)),
         Expression::Coalesce(_) => return Ok(Expr::Coalesce(operands)),
-        Expression::In(..) => return Ok(Expr::In(operands)),
+        Expression::In(..) => {
+            let is_simple = |id: &Id| matches!(terms.kind(id::tag(*id)), Kind::Iri | Kind::Plain | Kind::Language(_));
+            let set = operands.iter().skip(1).map(|item| item.term().filter(is_simple)).collect();
+            return Ok(Expr::In(operands, set));
+        }
         Expression::UnaryPlus(_) => (Callee::Sign, Foreign::UnaryPlus(first())),
         Expression::UnaryMinus(_) => (Callee::Sign, Foreign::UnaryMinus(first())),
         Expression::FunctionCall(function, _) => {
-            (callee(function)?, Foreign::FunctionCall(function.clone(), foreign().collect()))
+            (callee(function, terms)?, Foreign::FunctionCall(function.clone(), foreign().collect()))
         }
         _ => {
             let pair = operands.try_into().ok().zip(Operator::of(expression));
@@ -114,17 +122,32 @@ pub(super) fn build<'t>(expression: &Expression, operands: Vec<Expr<'t>>, terms:
     Ok(Expr::Call(Box::new(Call { callee, arguments: operands, foreign, variables, results, regexes, needle })))
 }
 
-fn callee(function: &Function) -> Result<Callee> {
+fn callee(function: &Function, terms: &Terms<'_>) -> Result<Callee> {
     let Function::Custom(iri) = function else { return Ok(Callee::Standard(function.clone())) };
     if iri.as_str().strip_prefix(ns::XSD).is_some_and(|name| CASTS.split(' ').any(|cast| cast == name)) {
+        // For `Terms::knows`.
+        terms.iri(iri.as_str());
         return Ok(Callee::Standard(function.clone()));
+    }
+    if iri.as_str() == functions::SPLIT {
+        return Err(misused_split());
     }
     let ours = FUNCTIONS.iter().find(|(name, _)| iri.as_str().strip_prefix(ns::DS) == Some(name));
     ours.map(|(_, function)| Callee::Ours(*function)).ok_or_else(|| {
         let names: Vec<_> = FUNCTIONS.iter().map(|(name, _)| format!("ds:{name}")).collect();
         Error::new(ErrorKind::Unsupported, format!("there is no function {}", ns::compact(iri.as_str())))
-            .with_help(format!("beside SPARQL's own there are {}", names.join(", ")))
+            .with_help(format!("beside SPARQL's own there are {} and ds:split", names.join(", ")))
     })
+}
+
+pub(super) fn misused_split() -> Error {
+    Error::new(ErrorKind::Query, "ds:split gives several rows, so it must be the whole of a BIND, with two arguments")
+        .with_help("write BIND(ds:split(?value, \";\") AS ?part)")
+}
+
+/// Whether the same arguments may give another result.
+pub(super) fn varies(function: &Function) -> bool {
+    matches!(function, Function::Rand | Function::Uuid | Function::StrUuid | Function::BNode)
 }
 
 impl Operator {
@@ -173,42 +196,86 @@ impl Operator {
 }
 
 impl Call<'_> {
-    /// Whether the same arguments may give another result.
     fn varies(&self) -> bool {
-        matches!(self.callee, Callee::Standard(Function::Rand | Function::Uuid | Function::StrUuid | Function::BNode))
+        matches!(&self.callee, Callee::Standard(function) if varies(function))
     }
 }
 
 impl<'t> Expr<'t> {
+    fn parts(&self) -> &[Self] {
+        match self {
+            Self::Term(_) | Self::Slot(_) | Self::Bound(_) | Self::Exists(..) => &[],
+            Self::Not(parts) | Self::Decided(_, parts) | Self::If(parts) | Self::Coalesce(parts) => parts,
+            Self::In(parts, _) => parts,
+            Self::Binary(_, parts) => &parts[..],
+            Self::Call(call) => &call.arguments,
+        }
+    }
+
     /// Gives this and every part of it.
     pub(super) fn visit<'e>(&'e self, each: &mut dyn FnMut(&'e Self)) {
         each(self);
-        let parts = match self {
-            Self::Term(_) | Self::Slot(_) | Self::Bound(_) | Self::Exists(_) => &[][..],
-            Self::Not(parts) | Self::Decided(_, parts) | Self::If(parts) | Self::Coalesce(parts) | Self::In(parts) => {
-                parts
-            }
-            Self::Binary(_, parts) => &parts[..],
-            Self::Call(call) => &call.arguments,
-        };
-        parts.iter().for_each(|part| part.visit(each));
+        self.parts().iter().for_each(|part| part.visit(each));
     }
 
-    /// Whether it depends on its variables alone, and so may be evaluated as soon as they are bound.
-    pub(super) fn may_move(&self) -> bool {
-        let mut may_move = true;
-        self.visit(&mut |part| {
-            may_move &= !matches!(part, Self::Exists(_)) && !matches!(part, Self::Call(call) if call.varies())
+    fn any(&self, test: impl Fn(&Self) -> bool) -> bool {
+        let mut is_found = false;
+        self.visit(&mut |part| is_found |= test(part));
+        is_found
+    }
+
+    pub(super) fn term(&self) -> Option<Id> {
+        if let Self::Term(id) = self { Some(*id) } else { None }
+    }
+
+    /// The argument, if this is a call of `STR`.
+    pub(super) fn inside_str(&self) -> Option<&Self> {
+        let Self::Call(call) = self else { return None };
+        call.arguments.first().filter(|_| matches!(call.callee, Callee::Standard(Function::Str)))
+    }
+
+    pub(super) fn has_pattern(&self) -> bool {
+        self.any(|part| matches!(part, Self::Exists(..)))
+    }
+
+    /// Whether it is an operation on constants that has one result, whatever the query's base and time.
+    pub(super) fn is_constant(&self) -> bool {
+        let is_fixed = match self {
+            Self::Call(call) => {
+                !call.varies() && !matches!(call.callee, Callee::Standard(Function::Now | Function::Iri))
+            }
+            other => matches!(other, Self::Binary(..)),
+        };
+        is_fixed && self.parts().iter().all(|part| part.term().is_some())
+    }
+
+    /// Whether it may have to read text or the store, where others only look at ids.
+    pub(super) fn is_costly(&self) -> bool {
+        use Function::{Datatype, IsBlank, IsIri, IsLiteral, Str};
+        self.any(|part| match part {
+            Self::Call(call) => !matches!(call.callee, Callee::Standard(Str | Datatype | IsIri | IsBlank | IsLiteral)),
+            Self::Binary(operator, _) => !matches!(operator, Operator::Equal | Operator::SameTerm),
+            other => matches!(other, Self::Exists(..) | Self::In(_, None)),
+        })
+    }
+
+    /// The slots that decide its value, sorted, unless it varies by itself.
+    pub(super) fn inputs(&self) -> Option<Vec<Slot>> {
+        let (mut slots, mut varies) = (Vec::new(), false);
+        self.visit(&mut |part| match part {
+            Self::Slot(slot) | Self::Bound(slot) => slots.push(*slot),
+            Self::Exists(_, Some(inputs)) => slots.extend(inputs),
+            Self::Exists(_, None) => varies = true,
+            Self::Call(call) => varies |= call.varies(),
+            _ => {}
         });
-        may_move
+        slots.sort_unstable();
+        slots.dedup();
+        (!varies).then_some(slots)
     }
 
     /// The variable that decides its value, if there is just one.
     pub(super) fn only_slot(&self) -> Option<Slot> {
-        let mut slots = Vec::new();
-        self.visit(&mut |part| {
-            slots.extend(if let Self::Slot(slot) | Self::Bound(slot) = part { Some(*slot) } else { None })
-        });
-        slots.first().copied().filter(|first| slots.iter().all(|slot| slot == first) && self.may_move())
+        if let [slot] = self.inputs()?[..] { Some(slot) } else { None }
     }
 }

@@ -5,12 +5,13 @@ use std::cmp::Ordering;
 
 use ethnum::I256;
 use oxrdf::Literal;
-use oxsdatatypes::Decimal;
+use oxsdatatypes::{Decimal, Double, Float};
 use spareval::ExpressionTerm;
 
 use super::{Operator, Value};
 use crate::sparql::run::Run;
 use crate::sparql::terms::Kind;
+use crate::store::id::{self, Id};
 
 /// A [`Decimal`] is a whole number of these parts of one.
 const PARTS: i128 = 1_000_000_000_000_000_000;
@@ -64,5 +65,34 @@ impl<'t> Run<'_, 't> {
             _ => Some(decimal(&one)?.cmp(&decimal(&other)?)),
         };
         Some(order.map(|order| Value::Boolean(operator.holds(order))))
+    }
+
+    /// An id that two values share if they are equal by `=`, and seldom otherwise.
+    pub(in crate::sparql) fn equality_key(&self, value: &Value<'t>) -> Id {
+        use ExpressionTerm::*;
+        let made = |number: u64| id::id(number, 0) | 1 << 63;
+        let hashed = |bytes: &[u8]| made(xxhash_rust::xxh3::xxh3_64(bytes));
+        let number: Double = match self.scalar(value) {
+            None | Some(OtherTypedLiteral { .. }) => return self.id(value),
+            Some(IntegerLiteral(value)) => value.into(),
+            Some(DecimalLiteral(value)) => value.into(),
+            Some(FloatLiteral(value)) => value.into(),
+            Some(DoubleLiteral(value)) => value,
+            // The first 16 bytes are the instant, whatever the zone.
+            Some(DateTimeLiteral(value)) => return hashed(&value.to_be_bytes()[..16]),
+            Some(DateLiteral(value)) => return hashed(&value.to_be_bytes()[..16]),
+            Some(TimeLiteral(value)) => return hashed(&value.to_be_bytes()[..16]),
+            Some(GYearLiteral(value)) => return hashed(&value.to_be_bytes()[..16]),
+            Some(GYearMonthLiteral(value)) => return hashed(&value.to_be_bytes()[..16]),
+            Some(BooleanLiteral(value)) => return made(bool::from(value).into()),
+            Some(_) => return made(2),
+        };
+        // Any number is equal to the float that it rounds to.
+        let number = if *self.has_floats.get_or_init(|| self.dataset.terms.knows(oxrdf::vocab::xsd::FLOAT.as_str())) {
+            Float::from(number).into()
+        } else {
+            number
+        };
+        hashed(&(f64::from(number) + 0.0).to_be_bytes())
     }
 }

@@ -5,15 +5,18 @@ use std::collections::BTreeSet;
 
 use oxrdf::{TermRef, Variable};
 use rustc_hash::FxHashMap;
-use spargebra::algebra::{AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression};
+use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
+use super::estimate::Statistics;
 use super::scope::{self, Variables};
-use super::{Aggregate, Aggregated, Place, Step, Steps, Subplan, warn_if_no_source};
+use super::{Condition, Place, Step, Steps, Subplan, finds_graph, warn_if_no_source};
 use crate::model::{Diagnostic, Error, ErrorKind, Log, Result};
 use crate::sparql::dataset::Dataset;
-use crate::sparql::expression::{self, Expr};
+use crate::sparql::expression::{self, Expr, Memo, Value};
+use crate::sparql::functions::SPLIT;
 use crate::sparql::rows::{Row, Slot, Table};
+use crate::sparql::run::Run;
 use crate::store::id::{Id, NONE};
 use crate::vocab::Vocabulary;
 
@@ -25,15 +28,28 @@ pub(crate) struct Compiler<'c, 't> {
     pub(super) log: &'c Log,
     /// By slot.
     pub names: Vec<String>,
-    scope: FxHashMap<String, Slot>,
+    pub(super) scope: FxHashMap<String, Slot>,
     /// The caller's values for the first slots, which stand everywhere for the variables of those names.
     pub(super) given: Vec<Id>,
     pub(super) graph: Option<Slot>,
-    /// `None` where the order of values cannot show; otherwise the slots that will be sorted by anyway.
-    pub(super) sorted_by: Option<Slots>,
+    pub(super) shown: Shown,
+    /// How many calls so far may give another result each time.
+    varying: usize,
+    pub(super) statistics: Statistics,
     /// The slots that anything binds, and those that anything reads.
     pub(super) bound: Slots,
     pub(super) read: Slots,
+}
+
+/// What the answer shows of the rows of the pattern being compiled.
+#[derive(Clone, Default)]
+pub(super) struct Shown {
+    /// `None` where the order of values cannot show; otherwise the slots that will be sorted by anyway.
+    pub sorted_by: Option<Slots>,
+    /// Whether that order becomes part of a value, by `GROUP_CONCAT`.
+    pub is_concatenated: bool,
+    /// Whether only the first rows may be wanted.
+    pub is_limited: bool,
 }
 
 /// A pipeline being built, and what is known of the rows at its end.
@@ -41,13 +57,18 @@ pub(crate) struct Compiler<'c, 't> {
 pub(super) struct Pipeline<'t> {
     pub steps: Steps<'t>,
     /// For each step, the slots that it may be the first to bind.
-    binds: Vec<Slots>,
+    pub binds: Vec<Slots>,
     pub certain: Slots,
     /// What the patterns joined so far may have bound. Substituted slots are not among them.
     pub maybe: Slots,
-    /// The certain slots that were substituted from outside.
+    /// The slots that were substituted from outside: those that are certain, and all.
     outer: Slots,
+    outer_maybe: Slots,
+    /// The filters that all its rows will have to pass, and that have no place among the steps yet.
+    pub conditions: Vec<Condition<'t>>,
     pub rows: f64,
+    /// Whether the next step may be run more than once.
+    pub is_repeated: bool,
 }
 
 impl<'t> Pipeline<'t> {
@@ -56,21 +77,29 @@ impl<'t> Pipeline<'t> {
         self.binds.push(&maybe - &self.certain);
         self.maybe.extend(maybe);
         self.certain.extend(certain);
+        self.is_repeated = true;
+    }
+
+    /// Every slot that may be bound.
+    pub(super) fn known(&self) -> Slots {
+        self.maybe.iter().chain(&self.certain).chain(&self.outer_maybe).copied().collect()
     }
 
     /// An empty pipeline that takes the rows of this one.
-    fn branch(&self) -> Self {
-        let (certain, maybe, outer) = (self.certain.clone(), self.maybe.clone(), self.outer.clone());
-        Self { certain, maybe, outer, rows: self.rows, ..Self::default() }
+    pub(super) fn branch(&self) -> Self {
+        let (certain, maybe) = (self.certain.clone(), self.maybe.clone());
+        Self { certain, maybe, rows: self.rows, is_repeated: self.is_repeated, ..self.subplan() }
     }
 
     /// The same, with what is bound so far substituted into it.
     fn substituted(&self) -> Self {
-        Self { certain: self.certain.clone(), outer: self.certain.clone(), rows: self.rows, ..Self::default() }
+        Self { outer: self.certain.clone(), outer_maybe: self.known(), maybe: Slots::new(), ..self.branch() }
     }
 
-    fn subplan(&self) -> Self {
-        Self { certain: self.outer.clone(), outer: self.outer.clone(), rows: 1.0, ..Self::default() }
+    /// An empty pipeline that sees only what was substituted.
+    pub(super) fn subplan(&self) -> Self {
+        let (outer, outer_maybe) = (self.outer.clone(), self.outer_maybe.clone());
+        Self { certain: outer.clone(), outer, outer_maybe, rows: 1.0, ..Self::default() }
     }
 }
 
@@ -85,11 +114,24 @@ impl<'c, 't> Compiler<'c, 't> {
         let scope = names.iter().cloned().zip(0..).collect();
         let (bound, read) = ((0..given.len()).collect(), Slots::new());
         let given = given.iter().map(|(_, value)| *value).collect();
-        Self { dataset, vocabulary, log, names, scope, given, graph: None, sorted_by: None, bound, read }
+        Self {
+            dataset,
+            vocabulary,
+            log,
+            names,
+            scope,
+            given,
+            graph: None,
+            shown: Shown::default(),
+            varying: 0,
+            statistics: Statistics::default(),
+            bound,
+            read,
+        }
     }
 
     pub(crate) fn compile(&mut self, pattern: &GraphPattern, in_order: bool) -> Result<Steps<'t>> {
-        self.sorted_by = in_order.then(Slots::new);
+        self.shown.sorted_by = in_order.then(Slots::new);
         let mut pipeline = Pipeline { outer: (0..self.given.len()).collect(), ..Pipeline::default() }.subplan();
         self.pattern(pattern, &mut pipeline)?;
         self.check_variables();
@@ -110,7 +152,7 @@ impl<'c, 't> Compiler<'c, 't> {
         })
     }
 
-    fn slot_to_bind(&mut self, name: &str) -> Slot {
+    pub(super) fn slot_to_bind(&mut self, name: &str) -> Slot {
         let slot = self.slot(name);
         self.bound.insert(slot);
         slot
@@ -141,7 +183,8 @@ impl<'c, 't> Compiler<'c, 't> {
         if self.must_be_apart(pattern, pipeline) {
             let certain = self.slots(scope::certain(pattern));
             let maybe = self.slots(scope::in_scope(pattern));
-            let subplan = self.subplan(pattern, &certain & &pipeline.certain, &maybe, pipeline)?;
+            let mut subplan = self.subplan(pattern, &maybe, pipeline)?;
+            subplan.slots.extend(self.graph);
             pipeline.push(Step::Subplan(subplan), certain, maybe);
             return Ok(());
         }
@@ -149,33 +192,39 @@ impl<'c, 't> Compiler<'c, 't> {
             GraphPattern::Bgp { .. } | GraphPattern::Path { .. } | GraphPattern::Join { .. } => {
                 self.join(pattern, pipeline)?
             }
-            GraphPattern::Filter { expr, inner } => {
+            GraphPattern::Filter { expr, inner } => self.filtered(inner, Some(expr), pipeline)?,
+            GraphPattern::Extend {
+                inner,
+                variable,
+                expression: Expression::FunctionCall(Function::Custom(name), arguments),
+            } if name.as_str() == SPLIT => {
                 self.pattern(inner, pipeline)?;
-                self.filter(expr, pipeline)?;
+                let [text, separator] = &arguments[..] else { return Err(expression::misused_split()) };
+                let arguments = [self.expression(text, pipeline)?, self.expression(separator, pipeline)?];
+                let slot = self.slot_to_bind(variable.as_str());
+                pipeline.push(Step::Split(slot, arguments.into()), None, [slot].into());
             }
             GraphPattern::Extend { inner, variable, expression } => {
                 self.pattern(inner, pipeline)?;
                 let (slot, value) = (self.slot_to_bind(variable.as_str()), self.expression(expression, pipeline)?);
-                pipeline.push(Step::Extend(slot, value), None, [slot].into());
+                pipeline.push(Step::Extend(slot, Memo::new(value).into()), None, [slot].into());
             }
             GraphPattern::LeftJoin { left, right, expression } => {
                 self.pattern(left, pipeline)?;
                 let mut optional = pipeline.branch();
-                self.pattern(right, &mut optional)?;
-                expression.iter().try_for_each(|expression| self.filter(expression, &mut optional))?;
+                self.filtered(right, expression.as_ref(), &mut optional)?;
                 pipeline.push(Step::Optional(optional.steps), None, optional.binds.into_iter().flatten().collect());
             }
             GraphPattern::Lateral { left, right } => {
                 self.pattern(left, pipeline)?;
                 let mut lateral = pipeline.substituted();
-                self.pattern(right, &mut lateral)?;
+                self.join(right, &mut lateral)?;
                 pipeline.push(Step::Lateral(lateral.steps), lateral.certain, lateral.maybe);
             }
             GraphPattern::Minus { left, right } => {
                 self.pattern(left, pipeline)?;
                 let shared = self.slots(&scope::in_scope(left) & &scope::in_scope(right));
-                let keys = self.slots(&scope::certain(left) & &scope::certain(right));
-                let subplan = self.with_order(None, |this| this.subplan(right, keys, &shared, pipeline))?;
+                let subplan = self.showing(Shown::default(), |this| this.subplan(right, &shared, pipeline))?;
                 pipeline.push(Step::Minus(subplan), None, Slots::new());
             }
             GraphPattern::Union { .. } => self.union(pattern, pipeline)?,
@@ -187,7 +236,12 @@ impl<'c, 't> Compiler<'c, 't> {
             GraphPattern::Service { .. } => {
                 return Err(Error::new(ErrorKind::Unsupported, "SERVICE is off: queries never call another host"));
             }
-            _ => self.modifier(pattern, None, pipeline)?,
+            _ => {
+                // A filter outside a subquery must not change which rows it groups, sorts or cuts off.
+                let conditions = std::mem::take(&mut pipeline.conditions);
+                self.modifier(pattern, None, pipeline)?;
+                pipeline.conditions = conditions;
+            }
         }
         Ok(())
     }
@@ -198,6 +252,10 @@ impl<'c, 't> Compiler<'c, 't> {
         let mut read = Variables::default();
         let first = match pattern {
             _ if pipeline.maybe.is_empty() => return false,
+            // It would mean the same, but every graph would be tried for every row.
+            Graph { name: NamedNodePattern::Variable(name), inner } if scope::finds_graph(inner) == Some(false) => {
+                return !pipeline.known().contains(&self.slot(name.as_str()));
+            }
             Bgp { .. } | Path { .. } | Join { .. } | Union { .. } | Graph { .. } | Values { .. } | Service { .. } => {
                 return false;
             }
@@ -219,62 +277,68 @@ impl<'c, 't> Compiler<'c, 't> {
         !self.slots(&read - &scope::certain(first)).is_disjoint(&pipeline.maybe)
     }
 
-    fn subplan(
-        &mut self,
-        pattern: &GraphPattern,
-        keys: Slots,
-        all: &Slots,
-        pipeline: &Pipeline<'t>,
-    ) -> Result<Subplan<'t>> {
+    fn subplan(&mut self, pattern: &GraphPattern, columns: &Slots, pipeline: &Pipeline<'t>) -> Result<Subplan<'t>> {
         let (mut subplan, mut read) = (pipeline.subplan(), Variables::default());
-        self.pattern(pattern, &mut subplan)?;
+        let shown = Shown { is_limited: false, ..self.shown.clone() };
+        self.showing(shown, |this| this.pattern(pattern, &mut subplan))?;
         scope::variables_of(pattern, false, &mut read);
-        Ok(Subplan {
-            steps: subplan.steps,
-            slots: keys.iter().chain(all.difference(&keys)).copied().collect(),
-            keys: keys.len(),
-            graph: self.graph,
-            inputs: self.slots(read).into_iter().chain(self.graph).collect(),
-            solved: RefCell::default(),
-        })
+        let read = self.slots(read);
+        Ok(self.table_of(subplan.steps, columns, read, pipeline))
     }
 
-    fn with_order<T>(&mut self, sorted_by: Option<Slots>, work: impl FnOnce(&mut Self) -> T) -> T {
-        let before = std::mem::replace(&mut self.sorted_by, sorted_by);
+    pub(super) fn table_of(
+        &self,
+        steps: Steps<'t>,
+        columns: &Slots,
+        read: Slots,
+        pipeline: &Pipeline<'t>,
+    ) -> Subplan<'t> {
+        let mut slots = Vec::from_iter(columns.iter().copied());
+        slots.sort_by_key(|slot| (!pipeline.certain.contains(slot), !pipeline.maybe.contains(slot)));
+        let inputs = read.intersection(&pipeline.outer_maybe).copied().chain(self.graph).collect();
+        Subplan { steps, slots, graph: self.graph, inputs, solved: RefCell::default() }
+    }
+
+    pub(super) fn showing<T>(&mut self, shown: Shown, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.shown, shown);
         let result = work(self);
-        self.sorted_by = before;
+        self.shown = before;
         result
     }
 
-    fn expression(&mut self, expression: &Expression, pipeline: &Pipeline<'t>) -> Result<Expr<'t>> {
+    pub(super) fn expression(&mut self, expression: &Expression, pipeline: &Pipeline<'t>) -> Result<Expr<'t>> {
         self.check_arguments(expression);
         let operands = scope::operands(expression).into_iter().map(|operand| self.expression(operand, pipeline));
         let operands = operands.collect::<Result<_>>()?;
+        self.varying +=
+            usize::from(matches!(expression, Expression::FunctionCall(name, _) if expression::varies(name)));
         Ok(match expression {
-            Expression::Variable(variable) => Expr::Slot(self.slot_to_read(variable.as_str())),
+            Expression::Variable(variable) => {
+                let slot = self.slot_to_read(variable.as_str());
+                self.given.get(slot).map_or(Expr::Slot(slot), |value| Expr::Term(*value))
+            }
             Expression::Bound(variable) => Expr::Bound(self.slot_to_read(variable.as_str())),
             Expression::Exists(pattern) => {
-                let mut inner = pipeline.substituted();
-                self.with_order(None, |this| this.pattern(pattern, &mut inner))?;
-                Expr::Exists(inner.steps)
+                let (mut inner, mut read, varying) = (pipeline.substituted(), Variables::default(), self.varying);
+                self.showing(Shown { is_limited: true, ..Shown::default() }, |this| this.join(pattern, &mut inner))?;
+                scope::variables_of(pattern, false, &mut read);
+                let inputs = self.slots(read).intersection(&pipeline.known()).copied().chain(self.graph).collect();
+                Expr::Exists(inner.steps, (self.varying == varying).then_some(inputs))
             }
-            _ => expression::build(expression, operands, &self.dataset.terms)?,
+            _ => self.folded(expression::build(expression, operands, &self.dataset.terms)?),
         })
     }
 
-    /// Puts each condition straight after the last step that it waits for.
-    fn filter(&mut self, condition: &Expression, pipeline: &mut Pipeline<'t>) -> Result<()> {
-        if let Expression::And(one, other) = condition {
-            return self.filter(one, pipeline).and_then(|()| self.filter(other, pipeline));
+    /// Works out an operation on constants now, and not for every row.
+    fn folded(&self, expression: Expr<'t>) -> Expr<'t> {
+        if !expression.is_constant() {
+            return expression;
         }
-        let (expression, mut read) = (self.expression(condition, pipeline)?, Variables::default());
-        scope::variables_in(condition, false, &mut read);
-        let read = self.slots(read);
-        let waits_for = pipeline.binds.iter().rposition(|binds| !binds.is_disjoint(&read)).map_or(0, |last| last + 1);
-        let position = if expression.may_move() { waits_for } else { pipeline.steps.len() };
-        pipeline.steps.insert(position, Step::Filter(expression));
-        pipeline.binds.insert(position, Slots::new());
-        Ok(())
+        let run = Run::new(self.dataset, [None, None], None);
+        match run.evaluate(&expression, &mut Row::new(0)) {
+            None | Some(Value::Boolean(_)) => expression,
+            Some(value) => Expr::Term(run.id(&value)),
+        }
     }
 
     fn union(&mut self, pattern: &GraphPattern, pipeline: &mut Pipeline<'t>) -> Result<()> {
@@ -285,8 +349,8 @@ impl<'c, 't> Compiler<'c, 't> {
                 waiting.extend([&**right, left]);
                 continue;
             }
-            let mut branch = pipeline.branch();
-            self.pattern(pattern, &mut branch)?;
+            let mut branch = Pipeline { conditions: pipeline.conditions.clone(), ..pipeline.branch() };
+            self.join(pattern, &mut branch)?;
             certain = Some(certain.map_or(branch.certain.clone(), |certain| &certain & &branch.certain));
             maybe.extend(branch.maybe);
             rows += branch.rows;
@@ -304,115 +368,36 @@ impl<'c, 't> Compiler<'c, 't> {
         let name = self.place(&name.clone().into());
         let graph = self.slot(&format!("(graph {})", self.names.len()));
         let (outside, mut branch) = (self.graph.replace(graph), pipeline.branch());
-        self.pattern(inner, &mut branch)?;
-        self.graph = outside;
+        branch.conditions = std::mem::take(&mut pipeline.conditions);
+        branch.certain.extend(name.slot().is_none_or(|name| pipeline.known().contains(&name)).then_some(graph));
+        self.join(inner, &mut branch)?;
+        (self.graph, pipeline.conditions) = (outside, branch.conditions);
+        branch.certain.remove(&graph);
+        let finds_graph = finds_graph(&branch.steps) == Some(true);
         branch.certain.extend(name.slot());
         branch.maybe.extend(name.slot());
         pipeline.rows = branch.rows;
-        pipeline.push(Step::Graph { name, graph, steps: branch.steps }, branch.certain, branch.maybe);
+        pipeline.push(Step::Graph { name, graph, finds_graph, steps: branch.steps }, branch.certain, branch.maybe);
         Ok(())
     }
 
     fn values(&mut self, variables: &[Variable], rows: &[Vec<Option<GroundTerm>>], pipeline: &mut Pipeline<'t>) {
         let slots: Vec<_> = variables.iter().map(|variable| self.slot_to_bind(variable.as_str())).collect();
         let is_full = |column: &usize| rows.iter().all(|row| row.get(*column).is_some_and(Option::is_some));
-        let is_key = |column: &usize| is_full(column) && pipeline.certain.contains(&slots[*column]);
-        let (mut columns, others): (Vec<_>, Vec<_>) = (0..slots.len()).partition(is_key);
-        let keys = columns.len();
-        columns.extend(others);
-        let mut table = Table::new(keys, columns.len());
+        let (mut columns, known) = (Vec::from_iter(0..slots.len()), pipeline.known());
+        columns.sort_by_key(|column| !known.contains(&slots[*column]));
+        let mut table = Table::new(columns.len());
         for row in rows {
             let id = |column: &usize| match row.get(*column) {
                 Some(Some(GroundTerm::NamedNode(iri))) => self.iri(iri.as_str()),
                 Some(Some(GroundTerm::Literal(literal))) => self.dataset.terms.id(TermRef::from(literal)),
                 _ => NONE,
             };
-            table.push(&columns.iter().map(id).collect::<Vec<_>>());
+            table.push(columns.iter().map(id));
         }
-        pipeline.rows *= if keys == 0 { rows.len() as f64 } else { 1.0 };
+        pipeline.rows *= if slots.iter().any(|slot| known.contains(slot)) { 1.0 } else { rows.len() as f64 };
         let certain: Vec<_> = columns.iter().filter(|column| is_full(column)).map(|column| slots[*column]).collect();
-        let step = Step::Values { slots: columns.iter().map(|column| slots[*column]).collect(), keys, table };
+        let step = Step::Values { slots: columns.iter().map(|column| slots[*column]).collect(), table };
         pipeline.push(step, certain, slots.into_iter().collect());
-    }
-
-    /// Compiles what works on a whole sequence of solutions. Only its first `keep` are wanted.
-    fn modifier(&mut self, pattern: &GraphPattern, keep: Option<usize>, pipeline: &mut Pipeline<'t>) -> Result<()> {
-        let mut inside = pipeline.branch();
-        let step = match pattern {
-            GraphPattern::Reduced { inner } => return self.modifier(inner, keep, pipeline),
-            GraphPattern::Project { inner, variables } => {
-                let names = variables.iter().map(Variable::as_str).map(str::to_owned);
-                let names: Vec<_> = names.chain(self.names[..self.given.len()].iter().cloned()).collect();
-                let visible = names
-                    .into_iter()
-                    .map(|name| (self.slot_to_read(&name), name))
-                    .map(|(slot, name)| (name, slot))
-                    .collect();
-                let outside = std::mem::replace(&mut self.scope, visible);
-                let result = self.modifier(inner, keep, pipeline);
-                self.scope = outside;
-                return result;
-            }
-            GraphPattern::Slice { inner, start, length } => {
-                self.modifier(inner, length.map(|length| length.saturating_add(*start)), &mut inside)?;
-                inside.rows = inside.rows.min(length.map_or(f64::MAX, |length| length as f64));
-                Step::Slice { steps: inside.steps, start: *start, length: *length }
-            }
-            GraphPattern::Distinct { inner } => {
-                self.modifier(inner, None, &mut inside)?;
-                Step::Distinct { steps: inside.steps, slots: self.slots(scope::in_scope(inner)).into_iter().collect() }
-            }
-            GraphPattern::OrderBy { inner, expression } => {
-                let keys = expression.iter().map(|key| match key {
-                    OrderExpression::Asc(key) => (key, false),
-                    OrderExpression::Desc(key) => (key, true),
-                });
-                let mut read = Variables::default();
-                keys.clone().for_each(|(key, _)| scope::variables_in(key, false, &mut read));
-                let sorted_by = Some(self.slots(read));
-                self.with_order(sorted_by, |this| this.pattern(inner, &mut inside))?;
-                let keys = keys.map(|(key, descends)| Ok((self.expression(key, &inside)?, descends)));
-                let keys = keys.collect::<Result<_>>()?;
-                Step::Order { steps: inside.steps, keys, slots: inside.maybe.iter().copied().collect(), keep }
-            }
-            GraphPattern::Group { inner, variables, aggregates } => {
-                let shows_order = |(_, aggregate): &(_, AggregateExpression)| {
-                    use AggregateFunction::{GroupConcat, Sample};
-                    matches!(aggregate, AggregateExpression::FunctionCall { name: GroupConcat { .. } | Sample, .. })
-                };
-                let sorted_by = aggregates.iter().any(shows_order).then(Slots::new);
-                self.with_order(sorted_by, |this| this.pattern(inner, &mut inside))?;
-                let aggregates =
-                    aggregates.iter().map(|(variable, aggregate)| self.aggregate(variable, aggregate, inner, &inside));
-                let aggregates = aggregates.collect::<Result<Vec<_>>>()?;
-                let keys = self.slots(variables);
-                inside.certain = &inside.certain & &keys;
-                inside.maybe = keys.iter().copied().chain(aggregates.iter().map(|aggregate| aggregate.slot)).collect();
-                Step::Group { steps: inside.steps, keys: keys.into_iter().collect(), aggregates }
-            }
-            _ => return self.pattern(pattern, pipeline),
-        };
-        pipeline.rows = inside.rows;
-        pipeline.push(step, inside.certain, inside.maybe);
-        Ok(())
-    }
-
-    fn aggregate(
-        &mut self,
-        variable: &Variable,
-        aggregate: &AggregateExpression,
-        inner: &GraphPattern,
-        pipeline: &Pipeline<'t>,
-    ) -> Result<Aggregate<'t>> {
-        let (function, of, is_distinct) = match aggregate {
-            AggregateExpression::CountSolutions { distinct } => {
-                let slots = self.slots(scope::in_scope(inner)).into_iter().collect();
-                (AggregateFunction::Count, Aggregated::Solutions(slots), *distinct)
-            }
-            AggregateExpression::FunctionCall { name, expr, distinct } => {
-                (name.clone(), Aggregated::Value(self.expression(expr, pipeline)?), *distinct)
-            }
-        };
-        Ok(Aggregate { slot: self.slot_to_bind(variable.as_str()), function, of, is_distinct })
     }
 }

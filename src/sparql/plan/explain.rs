@@ -41,14 +41,28 @@ impl Plan<'_, '_, '_> {
                     if let Place::Term(property) = triple.places[1] {
                         self.searches(depth + 2, property);
                     }
+                    if let Some(filter) = &triple.filter {
+                        let how = if filter.range.is_some() { "a range of" } else { "each distinct" };
+                        self.line(depth, format_args!("filter on {how} {}", self.names(&[filter.slot])));
+                    }
                 }
                 Step::Path { ends, path, .. } => {
                     self.line(depth, format!("follow a path from {} to {}", self.place(ends[0]), self.place(ends[1])));
                     self.path(depth + 2, path);
                 }
-                Step::Filter(condition) => self.expression(depth, "filter on", condition),
+                Step::Text(query) => self.line(
+                    depth,
+                    format!("search for {} to find {}", self.place(query.words), self.place(query.record)),
+                ),
+                Step::Filter(condition) => self.expression(depth, "filter on", &condition.expression),
                 Step::Extend(slot, value) => {
-                    self.expression(depth, &format!("bind {} from", self.names(&[*slot])), value)
+                    self.expression(depth, &format!("bind {} from", self.names(&[*slot])), &value.expression)
+                }
+                Step::Split(slot, parts) => {
+                    self.expression(depth, &format!("bind {} to each part of", self.names(&[*slot])), &parts[0])
+                }
+                Step::Key { inputs, .. } => {
+                    self.line(depth, format!("make a key to join on from {}", self.names(inputs)))
                 }
                 Step::Values { slots, .. } => self.line(depth, format!("take values for {}", self.names(slots))),
                 Step::Subplan(subplan) => self.block(depth, "join with a table of", &subplan.steps),
@@ -108,7 +122,7 @@ impl Plan<'_, '_, '_> {
         let (mut slots, mut patterns) = (Vec::new(), Vec::new());
         expression.visit(&mut |part| match part {
             Expr::Slot(slot) | Expr::Bound(slot) if !slots.contains(slot) => slots.push(*slot),
-            Expr::Exists(steps) => patterns.push(steps),
+            Expr::Exists(steps, _) => patterns.push(steps),
             _ => {}
         });
         let mut inputs: Vec<_> = slots.iter().map(|slot| self.names(&[*slot])).collect();
@@ -126,7 +140,12 @@ impl Plan<'_, '_, '_> {
             name if name.len() > 24 && name.bytes().all(|byte| byte.is_ascii_hexdigit()) => format!("?_{slot}"),
             name => format!("?{name}"),
         };
-        slots.iter().map(name).collect::<Vec<_>>().join(" ")
+        slots
+            .iter()
+            .filter(|slot| !self.compiler.names[**slot].starts_with('('))
+            .map(name)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     fn place(&self, place: Place) -> String {

@@ -139,3 +139,51 @@ pub(super) fn slot_name(term: &TermPattern) -> Option<String> {
         _ => None,
     }
 }
+
+/// The variables that a `BIND` gives their values. Knowing one beforehand does not make the pattern any quicker.
+pub(super) fn computed<'q>(pattern: &'q GraphPattern, found: &mut Variables<'q>) {
+    use GraphPattern::*;
+    match pattern {
+        Extend { inner, variable, .. } => {
+            found.insert(variable);
+            computed(inner, found);
+        }
+        Join { left, right } | Union { left, right } | LeftJoin { left, right, .. } => {
+            computed(left, found);
+            computed(right, found);
+        }
+        Filter { inner, .. } | Graph { inner, .. } | Minus { left: inner, .. } => computed(inner, found),
+        _ => {}
+    }
+}
+
+/// As [`super::finds_graph`], of the steps that the pattern will most likely become.
+pub(super) fn finds_graph(pattern: &GraphPattern) -> Option<bool> {
+    use GraphPattern::*;
+    match pattern {
+        Bgp { patterns } => (!patterns.is_empty()).then_some(true),
+        Path { .. } => Some(true),
+        Values { .. } | Graph { .. } | Service { .. } => None,
+        Join { left, right } => finds_graph(left).max(finds_graph(right)),
+        Union { left, right } => Some(finds_graph(left) == Some(true) && finds_graph(right) == Some(true)),
+        LeftJoin { left, .. } | Minus { left, .. } | Lateral { left, .. } => finds_graph(left).or(Some(false)),
+        Group { variables, .. } if variables.is_empty() => Some(false),
+        Slice { .. } => Some(false),
+        Filter { inner, .. }
+        | Extend { inner, .. }
+        | Project { inner, .. }
+        | Distinct { inner }
+        | Reduced { inner }
+        | OrderBy { inner, .. }
+        | Group { inner, .. } => finds_graph(inner),
+    }
+}
+
+/// Whether an expression depends on its variables alone, and so may be evaluated as soon as they are bound.
+pub(super) fn may_move(expression: &Expression) -> bool {
+    match expression {
+        Expression::Exists(_) => false,
+        Expression::FunctionCall(function, _) if crate::sparql::expression::varies(function) => false,
+        _ => operands(expression).into_iter().all(may_move),
+    }
+}

@@ -120,6 +120,13 @@ impl<'t> Run<'_, 't> {
         }
         column.counts[group] += 1;
         let Some(state) = column.states.get_mut(group) else { return Ok(()) };
+        if let (AggregateFunction::Sum | AggregateFunction::Avg, State::Value(Value::Integer(sum))) =
+            (&aggregate.function, &mut *state)
+            && let Some(more) = self.integer(&value).and_then(|integer| sum.checked_add(integer))
+        {
+            *sum = more;
+            return Ok(());
+        }
         let length = |state: &State<'_>| if let State::Text(text) = state { text.capacity() } else { 0 };
         let before = length(state);
         *state = self.fold(&aggregate.function, std::mem::take(state), value);
