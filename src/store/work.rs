@@ -2,6 +2,9 @@
 
 use std::cell::Cell;
 
+/// What compiling a regular expression counts as.
+pub(crate) const REGEX: u64 = 10_000;
+
 thread_local! {
     static DONE: Cell<u64> = const { Cell::new(0) };
 }

@@ -169,6 +169,8 @@ fn builder(pattern: &str, flags: &str) -> Option<RegexBuilder> {
 }
 
 fn compile(pattern: &str, flags: &str) -> Option<Regex> {
+    #[cfg(test)]
+    crate::store::work::count(crate::store::work::REGEX);
     builder(pattern, flags)?.size_limit(REGEX_BYTES).build().ok()
 }
 

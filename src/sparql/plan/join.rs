@@ -179,7 +179,8 @@ impl<'t> Compiler<'_, 't> {
         let is_worth_it = match &first.kind {
             Kind::Among(..) | Kind::Text(_) => false,
             Kind::Pattern(pattern) if matches!(**pattern, GraphPattern::Values { .. }) => false,
-            Kind::Pattern(_) => true,
+            // One that only computes may be meant to give a new blank node or random number each time.
+            Kind::Pattern(_) => !first.anchors.is_empty(),
             _ => {
                 pipeline.conditions.iter().any(|condition| {
                     inputs(condition).iter().all(|slot| slots.contains(slot))

@@ -1,5 +1,6 @@
 //! SPARQL, the three views, and the commands that query.
 
+mod answers;
 mod commands;
 mod dumb_down;
 mod mistakes;
