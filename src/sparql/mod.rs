@@ -27,10 +27,9 @@ pub(crate) use functions::{FUNCTIONS, SPLIT};
 pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
 pub(crate) use options::parse_value;
-#[allow(unused_imports)]
 pub(crate) use parse::{
     answers_with_graph, answers_with_graph_with, parse_query, parse_query_with, parse_update, parse_update_with,
-    records_query, records_query_with, with_stack,
+    records_query_with, with_stack,
 };
 pub(crate) use plan::operands;
 pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};

@@ -139,11 +139,7 @@ pub(crate) fn answers_with_graph_with(text: &str, base: Option<&str>, prefixes: 
 }
 
 /// The query for the records that a graph pattern, after any `PREFIX` lines, binds `?record` to.
-pub(crate) fn records_query(pattern: &str) -> Result<String> {
-    records_query_with(pattern, ns::PREFIXES)
-}
-
-/// The same, with a declaration for each of the `prefixes` that it uses.
+/// It declares those of the `prefixes` that it uses.
 pub(crate) fn records_query_with(pattern: &str, prefixes: &[Prefix<'_>]) -> Result<String> {
     let is_used = |name: &str| tokens(pattern).any(|token| token.kind == Kind::PrefixedName && token.prefix() == name);
     let own = prefixes.iter().filter(|prefix| !ns::PREFIXES.contains(prefix) && is_used(prefix.0));

@@ -185,7 +185,15 @@ impl<'t> Compiler<'_, 't> {
         use GraphPattern::*;
         match pattern {
             Bgp { patterns } => {
-                let places: Vec<_> = patterns.iter().map(|triple| self.places(triple)).collect();
+                let mut triples = patterns.iter().collect();
+                let searches = self.text_queries(&mut triples).unwrap_or_default();
+                let places: Vec<_> = triples.into_iter().map(|triple| self.places(triple)).collect();
+                let has_words = |words: Place| {
+                    words.slot().is_none_or(|slot| known.contains(&slot)) || places.as_flattened().contains(&words)
+                };
+                if !searches.iter().all(|search| has_words(search.words)) {
+                    return 1e30;
+                }
                 places.into_iter().map(|places| self.triple_rows(places, known)).reduce(f64::min).unwrap_or(1.0)
             }
             Path { subject, object, .. } => {

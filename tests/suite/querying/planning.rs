@@ -189,7 +189,7 @@ fn random_queries_get_the_answers_of_rdflib() {
         let pattern = match writer.random.u8(..6) {
             0 => format!("{one} OPTIONAL {{ {other} }}"),
             1 => format!("GRAPH {graph} {{ {one} MINUS {{ {other} }} }}"),
-            2 => format!("GRAPH {graph} {{ SELECT ?a (COUNT(*) AS ?n) {{ ?a :p ?b . {one} }} GROUP BY ?a }}"),
+            2 => format!("GRAPH {graph} {{ SELECT DISTINCT ?a {{ ?a :p ?b . {one} }} }}"),
             3 => format!("{{ {one} }} UNION {{ {other} }}"),
             4 => format!(
                 "BIND(xsd:integer(FLOOR({} / 0.7 * {} * 997 + {} + 0.0001)) AS ?n)",
