@@ -39,9 +39,10 @@ impl Row {
     /// Goes back to when the trail had this length.
     #[inline]
     pub(super) fn undo(&mut self, length: usize) {
-        for slot in self.trail.drain(length..) {
+        for &slot in &self.trail[length..] {
             self.ids[slot] = NONE;
         }
+        self.trail.truncate(length);
     }
 
     /// Runs `then` with these bindings, unless the row contradicts them.

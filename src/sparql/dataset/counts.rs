@@ -83,11 +83,16 @@ impl Dataset<'_> {
         Ok(size)
     }
 
-    /// The store's counts add up to that, unless two feeds have a tag in common and so may give one triple twice.
+    /// Whether no two feeds of a property have a tag in common, so that they never give one triple twice.
+    pub(super) fn feeds_are_disjoint(&self, property: Id) -> bool {
+        let mut seen = FxHashSet::default();
+        self.tags_of(property).is_some_and(|tags| tags.into_iter().all(|tag| seen.insert(tag)))
+    }
+
+    /// The sum of the store's counts, where that is the answer.
     fn stored_size(&self, property: Id, graphs: Graphs<'_>) -> Option<u64> {
-        let (reader, mut seen) = (self.terms.reader, FxHashSet::default());
-        self.tags_of(property)?.into_iter().all(|tag| seen.insert(tag)).then_some(())?;
-        let feeds = self.feeds(property);
+        self.feeds_are_disjoint(property).then_some(())?;
+        let (reader, feeds) = (self.terms.reader, self.feeds(property));
         let keys = feeds.direct.iter().flat_map(|(stored, tags)| tags.iter().map(|tag| (*stored, *tag)));
         match graphs {
             Graphs::Merged(None) => keys.map(|(stored, tag)| Some(reader.merged(stored, tag)?[0])).sum(),

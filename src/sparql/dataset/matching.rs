@@ -184,6 +184,13 @@ impl<'t> Dataset<'t> {
         let (mut derived, mut rows) = (self.derived(feeds), Vec::new());
         let view = |stored| self.meter.tick().map(|()| self.retagged(stored).filter(|value| wanted(*value)));
         let mut give = |[value, subject, graph]: [Id; 3]| each([subject, property, value, graph]);
+        if runs.len() > 1 && self.feeds_are_disjoint(property) {
+            for run in &mut runs {
+                let stored = run.stored;
+                read_pos(&mut run.scan, |row: &[Id; 4]| row[0] == stored, graphs, view, &mut give)?;
+            }
+            return Ok(());
+        }
         loop {
             let (mut least, mut second, mut first_run) = (u64::MAX, u64::MAX, usize::MAX);
             let heads = runs.iter().map(|run| run.row[1]).chain(derived.first().map(|row| row[0]));

@@ -29,6 +29,8 @@ use crate::view::StoredNodes;
 pub(super) const VOCABULARY: Id = id::id(0, id::IRI);
 pub(crate) const VOCABULARY_IRI: &str = "urn:x-dcstore:vocabulary";
 
+type Hubs = FxHashMap<(Id, [Id; 2]), Option<Rc<Hub>>>;
+
 /// The graphs that a pattern is matched in.
 #[derive(Clone, Copy)]
 pub(super) enum Graphs<'g> {
@@ -92,7 +94,7 @@ pub(super) struct Dataset<'t> {
     retags: Vec<Option<u32>>,
     statements: u64,
     /// The subjects with many rows that have been met, each with [`Graphs::key`]. One that was met twice is kept.
-    hubs: RefCell<FxHashMap<(Id, [Id; 2]), Option<Rc<Hub>>>>,
+    hubs: RefCell<Hubs>,
     all_properties: OnceCell<Vec<Id>>,
     entailment: entail::Entailment<'t>,
 }

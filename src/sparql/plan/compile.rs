@@ -320,7 +320,8 @@ impl<'c, 't> Compiler<'c, 't> {
             Expression::Bound(variable) => Expr::Bound(self.slot_to_read(variable.as_str())),
             Expression::Exists(pattern) => {
                 let (mut inner, mut read, varying) = (pipeline.substituted(), Variables::default(), self.varying);
-                self.showing(Shown { is_limited: true, ..Shown::default() }, |this| this.join(pattern, &mut inner))?;
+                let shown = Shown { is_limited: self.shown.is_limited, ..Shown::default() };
+                self.showing(shown, |this| this.join(pattern, &mut inner))?;
                 scope::variables_of(pattern, false, &mut read);
                 let inputs = self.slots(read).intersection(&pipeline.known()).copied().chain(self.graph).collect();
                 Expr::Exists(inner.steps, (self.varying == varying).then_some(inputs))

@@ -223,7 +223,7 @@ impl<'t> Compiler<'_, 't> {
         let has_tables =
             property.slot().is_none() && subject.slot().is_some() && subject != value && self.graph.is_none();
         // With many rows to come the table is made early, but not at once: the estimate may be wrong.
-        let is_sure = pipeline.rows * LOOK_UP > reading.cost * 2.0 && !self.shown.is_limited;
+        let is_sure = pipeline.rows * LOOK_UP > reading.cost && !self.shown.is_limited;
         let table_after = has_tables.then_some(if is_sure { reading.cost / 16.0 } else { reading.cost } as u64 + 400);
         pipeline.rows = (pipeline.rows * self.part_rows(part, &pipeline.known())).min(1e18);
         let is_few = reading.cost * 6.0 < self.count(NONE, NONE);

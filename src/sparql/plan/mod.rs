@@ -170,6 +170,8 @@ pub(super) struct Search {
     pub most: usize,
 }
 
+type Tables = FxHashMap<Vec<Id>, Rc<Table>>;
+
 /// A subpattern that is evaluated by itself.
 pub(super) struct Subplan<'t> {
     pub steps: Steps<'t>,
@@ -179,7 +181,7 @@ pub(super) struct Subplan<'t> {
     /// The slots that it may read from outside.
     pub inputs: Vec<Slot>,
     /// Its solutions for each set of values from outside, and the bytes that all those take.
-    pub solved: RefCell<(FxHashMap<Vec<Id>, Rc<Table>>, usize)>,
+    pub solved: RefCell<(Tables, usize)>,
 }
 
 pub(super) struct Aggregate<'t> {
