@@ -20,7 +20,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(Args { property, survey }: Args, session: &Session) -> Result<()> {
-    let (results, options) = (survey.results()?, ClusterOptions { sources: survey.source.clone() });
+    let options = ClusterOptions { sources: survey.source.clone() };
     let clusters = survey.store(session)?.clusters(&property, &options, &session.log)?;
     let spellings = clusters.iter().map(|cluster| cluster.spellings.len() as u64).sum();
     session.summarize(format!("{} in {}", counted(spellings, "spelling"), counted(clusters.len() as u64, "cluster")));
@@ -28,5 +28,5 @@ pub(super) fn run(Args { property, survey }: Args, session: &Session) -> Result<
         let row = |(from, count): &(String, u64)| [Literal::from(&**from), Literal::from(&**to), Literal::from(*count)];
         others.iter().map(move |other| row(other).map(|cell| Some(cell.into())))
     });
-    survey.write(results, ["from", "to", "count"], rows, session)
+    survey.write(["from", "to", "count"], rows, session)
 }

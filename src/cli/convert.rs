@@ -68,7 +68,8 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     let rules = rules.map(|path| Rules::read(&Input::path(path), &vocabulary, &session.log)).transpose()?;
     let has_terminal_to_itself = !args.explain && (output.output.is_some() || !std::io::stdout().is_terminal());
     session.with_progress(has_terminal_to_itself, |progress| {
-        let options = ConvertOptions { read: read.options(session, progress), view, write, vocabulary, rules };
+        let mut options = ConvertOptions { read: read.options(session, progress), view, write, vocabulary, rules };
+        options.write.keep_going = options.read.keep_going;
         output::with_destination(output.output.as_deref(), options.write.format, |destination| {
             convert_to(&flags::inputs(&inputs), destination, &options, &session.log)
         })

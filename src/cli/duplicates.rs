@@ -3,18 +3,15 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
 use oxrdf::{Literal, Term, Variable};
 
-use super::answers::Printer;
 use super::flags::{self, ReadFlags};
+use super::query::{Results, write_results};
 use super::session::counted;
 use super::{Session, output};
-use crate::api::convert::write_table;
 use crate::api::{LoadOptions, Store};
 use crate::duplicates::DuplicateOptions;
-use crate::model::{Error, Result};
-use crate::sparql::{Answers, ResultsFormat};
+use crate::model::Result;
 
 /// List records that are probably one resource
 #[derive(clap::Args)]
@@ -48,20 +45,8 @@ pub(super) struct Survey {
     read: ReadFlags,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(super) enum Results {
-    Table,
-    Csv,
-    #[value(alias = "txt", alias = "tab")]
-    Tsv,
-    #[value(alias = "srj")]
-    Json,
-    #[value(alias = "srx")]
-    Xml,
-}
-
 pub(super) fn run(Args { across_sources, survey }: Args, session: &Session) -> Result<()> {
-    let (results, options) = (survey.results()?, DuplicateOptions { sources: survey.source.clone(), across_sources });
+    let options = DuplicateOptions { sources: survey.source.clone(), across_sources };
     let groups = survey.store(session)?.duplicates(&options, &session.log)?;
     let records = groups.iter().map(|group| group.len() as u64).sum();
     session.summarize(format!("{} in {}", counted(records, "record"), counted(groups.len() as u64, "group")));
@@ -72,7 +57,7 @@ pub(super) fn run(Args { across_sources, survey }: Args, session: &Session) -> R
         let (number, source, reason) = (Literal::from(number), text(Some(it.source)), text(Some(it.reason)));
         [Some(number.into()), Some(it.record.into()), source, Some(score.into()), reason, text(it.title), text(it.date)]
     });
-    survey.write(results, ["group", "record", "source", "score", "reason", "title", "date"], rows, session)
+    survey.write(["group", "record", "source", "score", "reason", "title", "date"], rows, session)
 }
 
 impl Survey {
@@ -89,55 +74,34 @@ impl Survey {
         Ok(store)
     }
 
-    pub(super) fn results(&self) -> Result<Results> {
-        let name = self.output.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy());
-        match (self.results, name.as_deref().and_then(|name| name.trim_end_matches(".gz").rsplit_once('.'))) {
-            (Some(results), _) => Ok(results),
-            (None, None) if self.output.is_none() && io::stdout().is_terminal() => Ok(Results::Table),
-            (None, None) => Ok(Results::Tsv),
-            (None, Some((_, extension))) => Results::from_str(extension, true).map_err(|_| {
-                Error::usage(format!("the rows cannot be written as {extension}"))
-                    .with_help("pass --results table, csv, tsv, json or xml")
-            }),
+    fn wants_tsv(&self) -> bool {
+        let name = self.output.as_deref().map(|path| path.to_string_lossy().to_lowercase());
+        match (self.results, name.as_deref().map(|name| Path::new(name.trim_end_matches(".gz")).extension())) {
+            (Some(results), _) => matches!(results, Results::Tsv),
+            (None, Some(extension)) => extension.is_none_or(|it| it == "tsv" || it == "tab" || it == "txt"),
+            (None, None) => !io::stdout().is_terminal(),
         }
     }
 
-    /// JSON and XML are SPARQL's formats for results. CSV and TSV are plain, so that a spreadsheet or a rule reads them.
-    pub(super) fn write<const N: usize, I: Iterator<Item = [Option<Term>; N]>>(
+    /// TSV is plain, unlike SPARQL's, so that a spreadsheet or a rule reads it.
+    pub(super) fn write<const N: usize>(
         &self,
-        results: Results,
         header: [&str; N],
-        rows: I,
+        mut rows: impl Iterator<Item = [Option<Term>; N]>,
         session: &Session,
     ) -> Result<()> {
-        let answer = |answers: &mut dyn Answers, mut rows: I| {
-            answers.variables(&header.map(Variable::new_unchecked))?;
-            rows.try_for_each(|row| answers.solution(&row.each_ref().map(|term| term.as_ref().map(Term::as_ref))))
-        };
-        output::with_stream(self.output.as_deref(), |out| {
-            match results {
-                Results::Json => write_table(out, ResultsFormat::Json, |answers| answer(answers, rows))?,
-                Results::Xml => write_table(out, ResultsFormat::Xml, |answers| answer(answers, rows))?,
-                Results::Table => {
-                    let mut printer = Printer::Ready(out);
-                    answer(&mut printer, rows)?;
-                    printer.finish()?;
-                }
-                Results::Csv | Results::Tsv => {
-                    let delimiter = if results == Results::Csv { b',' } else { b'\t' };
-                    let mut writer = csv::WriterBuilder::new().delimiter(delimiter).from_writer(out);
-                    for row in [header.map(String::from)].into_iter().chain(rows.map(|row| row.map(plain))) {
-                        // A closed pipe must still be known for one.
-                        writer.write_record(row).map_err(|error| match error.into_kind() {
-                            csv::ErrorKind::Io(error) => error,
-                            other => io::Error::other(format!("{other:?}")),
-                        })?;
-                    }
-                    writer.flush()?;
-                }
-            }
-            session.log.refuse_if(session.global.strict, 0)
-        })
+        session.log.refuse_if(session.global.strict, 0)?;
+        if !self.wants_tsv() {
+            return write_results(self.results, self.output.as_deref(), |answers| {
+                answers.variables(&header.map(Variable::new_unchecked))?;
+                rows.try_for_each(|row| answers.solution(&row.each_ref().map(|term| term.as_ref().map(Term::as_ref))))
+            });
+        }
+        let mut writer = csv::WriterBuilder::new().delimiter(b'\t').from_writer(Vec::new());
+        let mut rows = [header.map(String::from)].into_iter().chain(rows.map(|row| row.map(plain)));
+        rows.try_for_each(|row| writer.write_record(row)).map_err(io::Error::from)?;
+        let table = writer.into_inner().map_err(csv::IntoInnerError::into_error)?;
+        output::with_stream(self.output.as_deref(), |out| Ok(out.write_all(&table)?))
     }
 }
 

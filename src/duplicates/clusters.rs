@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::each_record;
 use super::record::{hash, texts};
-use super::words::{folded, words};
+use super::words::{folded, is_in, words};
 use crate::api::Store;
 use crate::model::{Error, Log, Result, remedy};
 use crate::reason::Shape;
@@ -78,11 +78,12 @@ impl Store {
 }
 
 /// The words in order without repeats, and the pairs of letters likewise. Unlike OpenRefine's, both hold the numbers as
-/// they are written, since 1/12 is not 12/1, nor 1.5 15.
+/// they are written, since 1/12 is not 12/1, nor Richard II Richard III.
 fn keys(text: &str) -> Option<[u64; 2]> {
     let text = folded(text);
-    let numbers: Vec<_> = text.split(|c: char| !c.is_numeric()).filter(|number| !number.is_empty()).collect();
     let mut words: Vec<_> = words(&text).collect();
+    let figures = text.split(|c: char| !c.is_numeric()).filter(|number| !number.is_empty());
+    let numbers: Vec<_> = figures.chain(words.iter().copied().filter(|word| is_in("roman", word))).collect();
     let letters: Vec<_> = words.iter().flat_map(|word| word.chars()).collect();
     let mut pairs: Vec<_> = [&letters[..1.min(letters.len())]].into_iter().chain(letters.windows(2)).collect();
     words.sort_unstable();

@@ -128,6 +128,10 @@ impl Collection {
         if a.title.words.is_empty() || b.title.words.is_empty() || differ(a, b) {
             return None;
         }
+        let names = self.names_alike(a, b);
+        if names == Some(0.0) && a.title.letters != b.title.letters {
+            return None;
+        }
         let (likeness, title) = self.titles_alike(&a.title, &b.title)?;
 
         let (is_one_source, has_time) = (a.source == b.source, a.time.is_some() && b.time.is_some());
@@ -140,10 +144,8 @@ impl Collection {
         // Under one long title and one date, Bob Gerber is Robert Gerber.
         let shares_family =
             || a.names.iter().any(|name| b.names.iter().any(|it| self.words.is_near(name.family, it.family)));
-        let names = match self.names_alike(a, b) {
-            Some(0.0) if likeness == Likeness::Same && words >= 3 && has_time && !is_one_source && shares_family() => {
-                Some(0.3)
-            }
+        let names = match names {
+            Some(0.0) if words >= 3 && has_time && !is_one_source && shares_family() => Some(0.3),
             Some(0.0) => return None,
             names => names,
         };

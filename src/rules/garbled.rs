@@ -45,7 +45,11 @@ pub(super) fn mended(text: &str) -> Option<String> {
 }
 
 fn mended_once(text: &str) -> Option<String> {
-    if text.is_ascii() {
+    // A misreading is two characters beyond ASCII in a row, and a control character starts with the byte C2.
+    let is_suspect = |(a, b): (&u8, &u8)| (*a >= 0x80) & (*b >= 0xC0) | (*b == 0xC2);
+    let bytes = text.as_bytes();
+    let pairs = bytes.iter().zip(bytes.get(1..)?);
+    if text.is_ascii() || !pairs.fold(bytes[0] == 0xC2, |found, pair| found | is_suspect(pair)) {
         return None;
     }
     // `whole` takes every pair for a misreading, and `sure` only the runs of pairs that could be nothing else.

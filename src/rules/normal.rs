@@ -1,5 +1,6 @@
 //! The standard forms that the `normalize` rule writes. The words that lead to each are in `vocab/rules/`.
 
+use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use oxrdf::NamedNode;
@@ -24,6 +25,8 @@ static WORDS: LazyLock<FxHashMap<(Normal, String), &str>> = LazyLock::new(|| {
 
 /// No value that has a normal form, but for a list of dates, is longer, in bytes.
 const LONGEST: usize = 250;
+/// Values whose form is remembered. Past this many the memory starts afresh, so that it stays flat.
+const REMEMBERED: usize = 2000;
 
 /// A kind of value that has a standard form.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,11 +56,6 @@ impl Normal {
         Self::ALL.into_iter().find(|form| form.name() == name)
     }
 
-    /// The form for a property, by its prefixed name. What refines it is not looked at.
-    pub(super) fn for_property(name: &str) -> Option<Self> {
-        Self::for_element(name.strip_prefix("dc:")?)
-    }
-
     /// The normal form of a text, which may be the text itself.
     pub(crate) fn of(self, text: &str) -> Option<String> {
         self.in_order(text, None)
@@ -79,9 +77,10 @@ impl Normal {
     }
 
     /// What the rule puts for a value. The old scheme stays if it allows the new text.
-    pub(super) fn rewrite(self, old: Flat<'_>, order: Option<DateOrder>, vocabulary: &Vocabulary) -> Option<Text> {
+    fn rewrite(self, old: Flat<'_>, order: Option<DateOrder>, vocabulary: &Vocabulary) -> Option<Text> {
         if self == Self::Rights {
-            return NamedNode::new(self.of(old.text)?).ok().map(Text::Iri);
+            let iri = self.of(old.text).filter(|iri| !old.is_iri || iri != old.text)?;
+            return NamedNode::new(iri).ok().map(Text::Iri);
         }
         // A DCMI Period, or a code of the user's own scheme, is not to be rewritten.
         let syntax = match old.scheme.filter(|scheme| *scheme != xsd::STRING) {
@@ -116,6 +115,54 @@ impl Normal {
             Self::Rights => false,
         }
     }
+}
+
+/// Rewrites values, and remembers the latest: a feed has few languages, types and formats.
+#[derive(Default)]
+pub(super) struct Normalizer(RefCell<FxHashMap<Box<str>, Known>>);
+
+struct Known {
+    form: Normal,
+    scheme: Option<NamedNode>,
+    new: Option<Text>,
+}
+
+impl Normalizer {
+    pub(super) fn rewrite(
+        &self,
+        form: Normal,
+        old: Flat<'_>,
+        order: Option<DateOrder>,
+        vocabulary: &Vocabulary,
+    ) -> Option<Text> {
+        if form == Normal::Date {
+            return (!is_plain_date(old.text)).then(|| form.rewrite(old, order, vocabulary))?;
+        }
+        if old.text.len() > LONGEST || old.is_iri || old.is_member && form == Normal::Language {
+            return form.rewrite(old, order, vocabulary);
+        }
+        let mut memory = self.0.borrow_mut();
+        let is_it = |known: &&Known| known.form == form && known.scheme.as_ref().map(NamedNode::as_ref) == old.scheme;
+        if let Some(known) = memory.get(old.text).filter(is_it) {
+            return known.new.clone();
+        }
+        if memory.len() >= REMEMBERED {
+            memory.clear();
+        }
+        let new = form.rewrite(old, order, vocabulary);
+        memory.insert(old.text.into(), Known { form, scheme: old.scheme.map(Into::into), new: new.clone() });
+        new
+    }
+}
+
+/// Most dates are a year, a month or a day in figures. Right or wrong, those stay as they are.
+fn is_plain_date(text: &str) -> bool {
+    let has_shape = match text.as_bytes() {
+        [_, _, _, _] | [_, _, _, _, b'-', _, _, b'-', _, _] => true,
+        [_, _, _, _, b'-', month @ ..] => month.len() == 2 && month <= &b"12"[..],
+        _ => false,
+    };
+    has_shape && text.bytes().enumerate().all(|(at, byte)| byte.is_ascii_digit() || at == 4 || at == 7)
 }
 
 fn has_season(edtf: &str) -> bool {

@@ -5,8 +5,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use oxrdf::NamedNode;
+use oxrdf::vocab::rdf;
 use rustc_hash::FxHashMap;
 
+use super::normal::Normalizer;
 use super::rule::{Action, Rule};
 use super::values::{Edit, Text, Values, copy_of, is_same};
 use super::{Normal, Rules, tidy};
@@ -51,19 +53,19 @@ pub(crate) struct Runner {
     scopes: Scopes,
     /// The scope of each statement of the record in hand.
     placed: Vec<usize>,
+    normalizer: Normalizer,
 }
 
 /// Which rows hold for each property.
 #[derive(Default)]
 struct Scopes {
-    /// By the address of the property's facts, which the reasoner makes anew whenever it learns a link.
-    index: FxHashMap<usize, usize>,
+    index: FxHashMap<Box<str>, usize>,
     scopes: Vec<Scope>,
+    /// The facts of any one property. The reasoner makes them anew whenever it learns a link.
+    witness: Option<Arc<Facts>>,
 }
 
 struct Scope {
-    /// Held so that no other facts get their address.
-    _facts: Arc<Facts>,
     rows: Vec<bool>,
     normal: Option<Normal>,
 }
@@ -74,7 +76,13 @@ type Change = (Option<usize>, Vec<Statement>);
 impl Runner {
     pub(crate) fn new(rules: &Rules) -> Self {
         let counts = vec![Count::default(); rules.len()];
-        Self { rules: rules.clone(), counts, scopes: Scopes::default(), placed: Vec::new() }
+        Self {
+            rules: rules.clone(),
+            counts,
+            scopes: Scopes::default(),
+            placed: Vec::new(),
+            normalizer: Normalizer::default(),
+        }
     }
 
     /// Applies the record rows among `rows`. A record that is rejected may have been changed on the way.
@@ -143,16 +151,15 @@ impl Runner {
         reasoner: &Reasoner,
         watch: &mut dyn FnMut(usize, &Description, &[Change]),
     ) -> Outcome {
-        let Self { rules, counts, scopes, placed } = self;
-        if scopes.scopes.len() >= REMEMBERED {
-            *scopes = Scopes::default();
-        }
+        let Self { rules, counts, scopes, placed, normalizer } = self;
+        scopes.refresh(reasoner);
         placed.clear();
         placed.extend(record.statements.iter().map(|s| scopes.place(&s.property, rules, reasoner)));
         let mut outcome = Outcome::Unchanged;
         for row in rows {
             let (statements, scopes_now) = (&record.statements[..], &scopes.scopes[..]);
-            let in_scope = InScope { row, statements, placed, scopes: scopes_now, values: Values(reasoner) };
+            let in_scope =
+                InScope { row, statements, placed, scopes: scopes_now, values: Values(reasoner), normalizer };
             let Some(mut changes) = in_scope.changes(&rules.0.rules[row]) else {
                 counts[row].records += 1;
                 return Outcome::Rejected { row };
@@ -178,17 +185,25 @@ impl Runner {
 
 impl Scopes {
     fn place(&mut self, property: &NamedNode, rules: &Rules, reasoner: &Reasoner) -> usize {
-        let facts = reasoner.facts(property.as_str());
-        *self.index.entry(Arc::as_ptr(&facts) as usize).or_insert_with(|| {
-            let coined = rules.coined().filter(|(coined, _)| *coined == facts.iri);
-            let all: Vec<_> =
-                [facts.clone()].into_iter().chain(coined.map(|it| reasoner.facts(it.1.as_str()))).collect();
-            let upwards: Vec<_> = all.iter().flat_map(|it| [&it.iri].into_iter().chain(&it.refines)).collect();
-            let holds = |rule: &Rule| rule.property.as_ref().is_none_or(|property| upwards.contains(&property));
-            let normal = upwards.iter().find_map(|property| Normal::for_property(&ns::compact(property.as_str())));
-            self.scopes.push(Scope { _facts: facts, rows: rules.0.rules.iter().map(holds).collect(), normal });
-            self.scopes.len() - 1
-        })
+        if let Some(&place) = self.index.get(property.as_str()) {
+            return place;
+        }
+        let parents = rules.coined().filter(|(coined, _)| coined == property).map(|(_, parent)| parent);
+        let all: Vec<_> =
+            [property.as_ref()].into_iter().chain(parents).map(|it| reasoner.facts(it.as_str())).collect();
+        let upwards: Vec<_> = all.iter().flat_map(|it| [&it.iri].into_iter().chain(&it.refines)).collect();
+        let holds = |rule: &Rule| rule.property.as_ref().is_none_or(|property| upwards.contains(&property));
+        let normal = upwards.iter().find_map(|property| Normal::for_element(property.as_str().strip_prefix(ns::DC)?));
+        self.scopes.push(Scope { rows: rules.0.rules.iter().map(holds).collect(), normal });
+        *self.index.entry(property.as_str().into()).or_insert(self.scopes.len() - 1)
+    }
+
+    /// Starts afresh if the reasoner has learnt something, or if too much is remembered.
+    fn refresh(&mut self, reasoner: &Reasoner) {
+        let witness = reasoner.facts(rdf::VALUE.as_str());
+        if self.scopes.len() >= REMEMBERED || !self.witness.as_ref().is_some_and(|known| Arc::ptr_eq(known, &witness)) {
+            *self = Self { witness: Some(witness), ..Self::default() };
+        }
     }
 }
 
@@ -199,6 +214,7 @@ struct InScope<'a> {
     placed: &'a [usize],
     scopes: &'a [Scope],
     values: Values<'a>,
+    normalizer: &'a Normalizer,
 }
 
 impl InScope<'_> {
@@ -248,7 +264,9 @@ impl InScope<'_> {
         let (vocabulary, by_label) = (self.values.0.vocabulary(), matches!(rule.action, Action::Map(_)));
         let edited = |(at, statement): (usize, &Statement)| {
             let normal = self.scopes[self.placed[at]].normal;
-            let values = self.values.edit(&statement.value, by_label, &|old| edit(rule, old, normal, vocabulary))?;
+            let values = self
+                .values
+                .edit(&statement.value, by_label, &|old| edit(rule, old, normal, self.normalizer, vocabulary))?;
             let after = values.into_iter().map(|value| Statement::new(statement.property.clone(), value));
             Some((Some(at), after.collect::<Vec<_>>()))
                 .filter(|(_, after)| after[..] != *std::slice::from_ref(statement))
@@ -260,13 +278,14 @@ impl InScope<'_> {
     fn without_repeats(&self, mut edits: Vec<Change>, rule: &Rule) -> Vec<Change> {
         let find = |edits: &[Change], at| edits.binary_search_by_key(&Some(at), |(at, _)| *at);
         let now = |(at, old)| Some((at, find(&edits, at).map_or(Some(old), |found| edits[found].1.first())?));
-        let (mut few, mut many) = (Vec::new(), FxHashMap::<_, Vec<_>>::default());
+        let (mut few, mut many) = (Vec::with_capacity(FEW), FxHashMap::<_, Vec<_>>::default());
         let mut repeats = Vec::new();
         for (at, statement) in self.iter().filter_map(now) {
-            let seen: &mut Vec<&Statement> =
+            let seen: &mut Vec<(usize, &Value)> =
                 if self.statements.len() < FEW { &mut few } else { many.entry(statement.value.text()).or_default() };
-            if !seen.iter().any(|earlier| is_repeat(earlier, statement)) {
-                seen.push(statement);
+            let (property, value) = (self.placed[at], &statement.value);
+            if !seen.iter().any(|earlier| earlier.0 == property && is_same(earlier.1, value)) {
+                seen.push((property, value));
             } else if self.values.matches(&statement.value, rule.pattern.as_ref()) {
                 repeats.push(at);
             }
@@ -286,7 +305,13 @@ fn is_repeat(one: &Statement, other: &Statement) -> bool {
 }
 
 /// What a row that works on text makes of one.
-fn edit(rule: &Rule, old: Flat<'_>, normal: Option<Normal>, vocabulary: &Vocabulary) -> Edit<Text> {
+fn edit(
+    rule: &Rule,
+    old: Flat<'_>,
+    normal: Option<Normal>,
+    normalizer: &Normalizer,
+    vocabulary: &Vocabulary,
+) -> Edit<Text> {
     let one = |text: String| if text.trim().is_empty() { Vec::new() } else { vec![Text::Plain(text)] };
     if let (Action::Replace(with), Some(pattern)) = (&rule.action, &rule.pattern) {
         let Cow::Owned(text) = pattern.replace_all(old.text, with.as_str()) else { return None };
@@ -307,12 +332,14 @@ fn edit(rule: &Rule, old: Flat<'_>, normal: Option<Normal>, vocabulary: &Vocabul
             Some(tidy::parts(old.text, mark).map(|part| Text::Plain(part.to_owned())).collect())
         }
         Action::Map(table) => table.get(old.text.trim()).map(|to| to.iter().cloned().collect()),
-        Action::Tidy { text: kinds, .. } if !has_syntax() => {
+        Action::Tidy { text: kinds, .. } => {
             let mend =
                 |text: Option<String>, kind: &tidy::Tidy| kind.mend(text.as_deref().unwrap_or(old.text)).or(text);
-            kinds.iter().fold(None, mend).map(one)
+            kinds.iter().fold(None, mend).filter(|_| !has_syntax()).map(one)
         }
-        Action::Normalize { form, order } => form.or(normal)?.rewrite(old, *order, vocabulary).map(|text| vec![text]),
+        Action::Normalize { form, order } => {
+            normalizer.rewrite(form.or(normal)?, old, *order, vocabulary).map(|text| vec![text])
+        }
         _ => None,
     }
 }

@@ -47,10 +47,12 @@ impl Tidy {
 
 fn single_spaced(text: &str) -> Option<String> {
     let bytes = text.as_bytes();
+    // White space beyond ASCII starts with the byte C2, or with one from E1 on.
+    let is_odd = |byte: u8| (byte < b' ') | (byte == 0xC2) | (byte >= 0xE1);
     // With no early exit, the compiler checks many bytes at once.
-    let is_odd = |(a, b): (&u8, &u8)| (*a == b' ') & (*b == b' ') | !(b' '..=b'~').contains(b);
-    let has_odd = bytes.iter().zip(bytes.get(1..)?).fold(false, |found, pair| found | is_odd(pair));
-    if !has_odd && bytes[0].is_ascii_graphic() && !text.ends_with(' ') {
+    let pairs = bytes.iter().zip(bytes.get(1..)?);
+    let has_odd = pairs.fold(false, |found, (a, b)| found | (*a == b' ') & (*b == b' ') | is_odd(*b));
+    if !has_odd && !is_odd(bytes[0]) && !text.starts_with(' ') && !text.ends_with(' ') {
         return None;
     }
     let words = text.split(|c: char| c.is_whitespace() || c == '\u{feff}').filter(|word| !word.is_empty());

@@ -33,7 +33,12 @@ struct Members<'v> {
 
 impl Values<'_> {
     fn role(self, statement: &Statement) -> Role {
-        self.0.facts(statement.property.as_str()).role
+        match statement.property.as_ref() {
+            // Nearly every node has just these two.
+            property if property == rdf::VALUE => Role::Value,
+            property if property == ns::MEMBER_OF => Role::Scheme,
+            property => self.0.facts(property.as_str()).role,
+        }
     }
 
     fn is_text(self, statement: &Statement) -> bool {

@@ -27,7 +27,23 @@ fn the_commonest_spelling_is_proposed_and_the_result_is_a_map() {
 
 #[test]
 fn numbers_symbols_and_the_marks_of_other_scripts_keep_values_apart() {
-    let subjects = ["C", "C++", "C#", "1/12", "12/1", "1.5", "15", "Ward 11", "Ward 111", "かき", "かぎ", "???", "..."];
+    let subjects = [
+        "C",
+        "C++",
+        "C#",
+        "1/12",
+        "12/1",
+        "1.5",
+        "15",
+        "Richard II",
+        "Richard III",
+        "Ward 11",
+        "Ward 111",
+        "かき",
+        "かぎ",
+        "???",
+        "...",
+    ];
     let found = Scratch::new().file("in.csv", column("subject", &subjects)).ok(&["clusters", "subject", "in.csv"]);
     assert_eq!(found, "from\tto\tcount\n");
 }

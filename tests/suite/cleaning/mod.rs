@@ -3,9 +3,11 @@
 mod clusters;
 mod dates;
 mod duplicates;
+mod graphs;
 mod labels;
 mod refusals;
 mod rules;
+mod seeded;
 
 use crate::command::{Ran, Scratch};
 

@@ -109,6 +109,7 @@ fn a_run_says_what_each_row_did_and_names_the_idle_ones() {
         .says("row 4, split dc:subject \";\": 2 values changed in 1 record")
         .says("did nothing:\n  row 5, drop dc:type\n");
     scratch.run(&["convert", "in.csv", "--rules", "rules.csv", "--strict"]).exits(0);
+    assert!(scratch.ok(&["convert", "in.csv", "--rules", "rules.csv", "--view", "original"]).contains("Test 1"));
 }
 
 #[test]

@@ -84,7 +84,7 @@ fn the_record_of_a_journal_article_has_one_fault() {
         let name = value[0].replace("DCMIType", "dcmi-type").replace("DCMI", "").replace("IMT", "media-type");
         name.parse::<Syntax>().unwrap().validate(&value[1]).is_err()
     });
-    // The type is "Text", and a URI cannot hold angle brackets.
+    // A URI cannot hold angle brackets.
     let refused: Vec<_> = refused.map(|value| value[1].trim()).collect();
     assert_eq!(refused, ["urn:sici:07408188(200010)22:3<311:SEUB>2.0.CO;2-X"]);
 }
