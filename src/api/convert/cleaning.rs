@@ -26,22 +26,25 @@ pub(crate) fn read_cleaned(
     let Context { vocabulary, log } = context;
     let Some(rules) = rules else { return read_inputs(inputs, options, vocabulary, log, sink).map(drop) };
     let (spool, mut streamed, mut spooled) = (TemporaryStore::default(), Runner::new(rules), Runner::new(rules));
-    let mut router = Router {
-        stream: RuleSink::new(&mut streamed, vocabulary, sink)?,
-        is_streaming: false,
-        spool: &spool,
-        context,
-        runner: Some(&mut spooled),
-        loader: None,
-        origin: None,
-        files: Files::default(),
+    let files = {
+        let mut router = Router {
+            stream: RuleSink::new(&mut streamed, vocabulary, sink)?,
+            is_streaming: false,
+            spool: &spool,
+            context,
+            runner: Some(&mut spooled),
+            loader: None,
+            origin: None,
+            files: Files::default(),
+        };
+        if rules.has_updates() {
+            router.loader()?;
+        }
+        read_inputs(inputs, options, vocabulary, log, &mut router)?;
+        let loaded = router.loader.take().map(Loader::commit).transpose()?;
+        loaded.map(|_| std::mem::take(&mut router.files))
     };
-    if rules.has_updates() {
-        router.loader()?;
-    }
-    read_inputs(inputs, options, vocabulary, log, &mut router)?;
-    let Router { loader, files, .. } = router;
-    if loader.map(Loader::commit).transpose()?.is_some() {
+    if let Some(files) = files {
         spool.database()?.read(|reader| files.replay(reader, sink))?;
     }
     streamed.add_counts(&spooled);

@@ -19,7 +19,7 @@ use crate::format::Format;
 use crate::format::Holds;
 use crate::model::{Description, Diagnostic, Result, Statement, Value, ns};
 use crate::read::{Origin, Sink};
-use crate::reason::{Reasoner, ViewOptions};
+use crate::reason::{Reasoner, View, ViewOptions};
 use crate::view::Context;
 use crate::view::Emitter;
 use crate::vocab::Prefers;
@@ -214,6 +214,12 @@ impl Sink for Converter<'_, '_> {
     }
 
     fn record(&mut self, record: Description) -> Result<()> {
+        // What follows for one record may then depend on any other.
+        let needs_all = self.emitter.view == View::Inferred && self.reasoner.needs_whole_graph();
+        if needs_all && !matches!(self.records, Records::Spooled) {
+            self.records = Records::Waiting(Vec::new(), 0);
+            if let Route::Spooled(None) = self.route { self.start_spooling()? } else { self.spool_records()? }
+        }
         if let (Route::Spooled(_), Records::Straight) = (&self.route, &self.records)
             && record.statements.iter().any(|statement| self.is_open(statement))
         {

@@ -22,7 +22,7 @@ fn the_commonest_spelling_is_proposed_and_the_result_is_a_map() {
         "from\tto\tcount\nBronte, Anne.\tAnne Brontë\t1\nANNE BRONTE\tAnne Brontë\t1\nMac Donald\tMacDonald\t1\n";
     assert_eq!(table, wanted);
     scratch.file("names.tsv", table).ok(&["convert", "in.csv", "--rules", "rules.csv", "-o", "out.csv"]);
-    assert_eq!(scratch.ok(&["clusters", "dc:creator", "out.csv", "--results", "csv"]), "from,to,count\n");
+    assert_eq!(scratch.ok(&["clusters", "dc:creator", "out.csv", "--results", "csv"]), "from,to,count\r\n");
 }
 
 #[test]

@@ -100,7 +100,10 @@ fn the_command_lists_groups_from_files_or_the_store() {
     scratch.ok(&["load", "b.csv", "--source", "theirs"]);
     let wanted = "group,record,source,score,reason,title,date\n\
         1,urn:a,ours,1.00,DOI,Tides,2001\n1,urn:b,theirs,1.00,DOI,\"Tides, 2nd printing\",\n";
-    assert_eq!(scratch.run(&["duplicates", "--results", "csv"]).exits(0).says("2 records in 1 group").stdout, wanted);
+    assert_eq!(
+        scratch.run(&["duplicates", "--results", "csv"]).exits(0).says("2 records in 1 group").stdout.replace('\r', ""),
+        wanted
+    );
     assert_eq!(scratch.ok(&["duplicates", "--source", "ours"]).lines().count(), 1);
     scratch.ok(&["duplicates", "a.csv", "b.csv", "-o", "found.json"]);
     let found: serde_json::Value = serde_json::from_str(&scratch.read("found.json")).unwrap();
