@@ -77,7 +77,9 @@ impl<'a> Emitter<'a> {
 
     fn nested_records(&mut self, reasoner: &Reasoner, description: &Description, is_top: bool) -> Result<()> {
         let statements = InMemory::statements_of(description, reasoner);
-        if (is_top || statements.iter().any(|(facts, _)| facts.is_dublin_core)) && !reasoner.is_excluded(description) {
+        if reasoner.is_excluded(description) {
+            self.report_excluded();
+        } else if is_top || statements.iter().any(|(facts, _)| facts.is_dublin_core) {
             self.record(reasoner, &InMemory, description.subject.clone(), description.graph.clone(), &statements)?;
         }
         description.statements.iter().try_for_each(|statement| match &statement.value {
@@ -124,6 +126,13 @@ impl<'a> Emitter<'a> {
             return Ok(());
         }
         self.write(record)
+    }
+
+    /// Notes that a resource is left out for its class.
+    pub(super) fn report_excluded(&self) {
+        self.log.report("not-a-work", "", || {
+            Diagnostic::note("left out a file, a concept or another resource whose class is marked ds:notARecord")
+        });
     }
 
     /// Says, in RDF output, what a coined property refines.

@@ -82,8 +82,11 @@ impl Vocabulary {
         let mut breaches = Vec::new();
         let mut breach = |rule, message, help| breaches.push(Breach { rule, message, help });
         for token in term.texts(TOKEN) {
-            let declares =
-                |other: &About<'_>| other.iri != term.iri && other.texts(TOKEN).any(|its| key(its) == key(token));
+            let declares = |other: &About<'_>| {
+                other.iri != term.iri
+                    && other.texts(TOKEN).any(|its| key(its) == key(token))
+                    && !self.is_only_proposed(other.iri)
+            };
             let holder = self.registered(token).filter(|holder| *holder != term.iri);
             if let Some(holder) = holder.or_else(|| self.graph().terms().find(declares).map(|other| other.iri)) {
                 let message = format!("the token \"{token}\" of {} already names {}", name(), self.compact(holder));

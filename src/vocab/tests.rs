@@ -131,36 +131,37 @@ fn every_current_property_under_an_element_has_a_dotted_name() {
 #[test]
 fn tokens_are_found_as_people_write_them() {
     use SchemeKind::{Syntax, Uri, Vocabulary as List};
-    for (token, iri, kind, is_known, warns) in [
-        ("DCMIPERIOD", "dcterms:Period", Syntax, true, false),
-        ("DCMI Period", "dcterms:Period", Syntax, true, false),
-        ("W3C-DTF", "dcterms:W3CDTF", Syntax, true, false),
-        ("WTN8601", "dcterms:W3CDTF", Syntax, true, false),
-        ("DCTERMS.W3CDTF", "dcterms:W3CDTF", Syntax, true, false),
-        ("http://purl.org/dc/terms/POINT", "dcterms:Point", Syntax, true, false),
-        ("DCMI-AgentDetail", "ds:DCMIAgentDetail", Syntax, true, false),
-        ("xsd:date", "xsd:date", Syntax, true, false),
-        ("URL", "dcterms:URI", Uri, true, false),
-        ("MeSH", "dcterms:MESH", List, true, false),
-        ("DDC21", "dcterms:DDC", List, true, true),
-        ("DDC-fr", "dcterms:DDC", List, true, true),
-        ("DDC21ab-fr", "dcterms:DDC", List, true, true),
-        ("DDCX", "ds:scheme.DDCX", List, false, false),
-        ("ISO3166-2", "ds:scheme.ISO3166-2", List, false, false),
-        ("Geological timescale", "ds:scheme.Geological_timescale", List, false, false),
-        ("http://example.org/LCSH", "<http://example.org/LCSH>", List, false, false),
+    for (token, iri, kind, is_known) in [
+        ("DCMIPERIOD", "dcterms:Period", Syntax, true),
+        ("DCMI Period", "dcterms:Period", Syntax, true),
+        ("W3C-DTF", "dcterms:W3CDTF", Syntax, true),
+        ("WTN8601", "dcterms:W3CDTF", Syntax, true),
+        ("DCTERMS.W3CDTF", "dcterms:W3CDTF", Syntax, true),
+        ("http://purl.org/dc/terms/POINT", "dcterms:Point", Syntax, true),
+        ("DCMI-AgentDetail", "ds:DCMIAgentDetail", Syntax, true),
+        ("xsd:date", "xsd:date", Syntax, true),
+        ("URL", "dcterms:URI", Uri, true),
+        ("MeSH", "dcterms:MESH", List, true),
+        ("DDC21", "ds:scheme.DDC21", List, true),
+        ("DDC-fr", "ds:scheme.DDC-fr", List, true),
+        ("DDC21ab-fr", "ds:scheme.DDC21ab-fr", List, true),
+        ("DDCX", "ds:scheme.DDCX", List, false),
+        ("ISO3166-2", "ds:scheme.ISO3166-2", List, false),
+        ("Geological timescale", "ds:scheme.Geological_timescale", List, false),
+        ("http://example.org/LCSH", "<http://example.org/LCSH>", List, false),
     ] {
         let scheme = Vocabulary::new().scheme_named(token);
-        let found = (ns::compact(scheme.iri.as_str()), scheme.kind, scheme.is_known, scheme.warning.is_some());
-        assert_eq!(found, (iri.to_owned(), kind, is_known, warns), "{token}");
+        let found = (ns::compact(scheme.iri.as_str()), scheme.kind, scheme.is_known);
+        assert_eq!(found, (iri.to_owned(), kind, is_known), "{token}");
     }
 }
 
 #[test]
 fn every_built_in_scheme_reads_back_from_its_token() {
     let vocabulary = Vocabulary::new();
-    for scheme in vocabulary.graph().terms().filter(|term| term.is_scheme()) {
-        assert_eq!(vocabulary.scheme_token(scheme.iri), super::spelling::split(scheme.iri).1);
+    for scheme in vocabulary.graph().terms().filter(|term| term.has(super::graph::TOKEN)) {
+        let local = super::spelling::split(scheme.iri).1;
+        assert_eq!(vocabulary.scheme_token(scheme.iri), local.trim_start_matches("scheme."));
     }
 }
 

@@ -118,7 +118,7 @@ impl Thesaurus {
                 }
                 (_, parts) => {
                     let (mut inner, mut schemes) = (Vec::new(), Vec::new());
-                    for parts in parts.iter() {
+                    if let Some(parts) = parts {
                         schemes.extend(parts.schemes.iter().map(|scheme| scheme.as_str()));
                         for &part in parts.values.iter().chain(&parts.labels) {
                             reasoner.leaves(nodes, part, &mut seen, 1, &mut inner);

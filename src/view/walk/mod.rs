@@ -235,6 +235,7 @@ impl<'w, 't> Walk<'w, 't> {
             self.used.insert(id::number(value));
         }
         if self.records.is_excluded(subject) {
+            emitter.report_excluded();
             return Ok(());
         }
         if !self.is_record(&statements) {

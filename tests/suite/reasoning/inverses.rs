@@ -50,7 +50,7 @@ fn a_record_format_gives_each_record_its_inverses_and_gains_no_record() {
 #[test]
 fn a_conversion_of_records_has_the_inverses_of_later_ones() {
     let scratch = Scratch::new();
-    scratch.file("a.csv", "id,title,dcterms:isPartOf[URI]\nhttp://e/series,Tides,\nhttp://e/one,Ebb,http://e/series\n");
+    scratch.file("a.csv", "id,title,dcterms:isPartOf{URI}\nhttp://e/series,Tides,\nhttp://e/one,Ebb,http://e/series\n");
     let triples = scratch.ok(&["convert", "a.csv", "--vocab", "inverses", "--view", "inferred", "--to", "ntriples"]);
     assert!(triples.contains("<http://e/series> <http://purl.org/dc/terms/hasPart> <http://e/one> ."), "{triples}");
 }

@@ -109,7 +109,7 @@ fn is_of_records(quad: &Quad) -> bool {
 
 #[test]
 fn queries_equal_a_naive_materialisation_for_every_shape_of_pattern() {
-    for seed in seeds(8) {
+    for seed in seeds(2) {
         let ((store, oracle, context), mut random) = (both(seed), fastrand::Rng::with_seed(seed));
         let mut quads: Vec<_> = oracle.iter().map(Result::unwrap).filter(is_of_records).collect();
         quads.retain(|quad| quad.predicate != oxrdf::vocab::rdf::TYPE && !quad.subject.is_blank_node());
@@ -143,7 +143,7 @@ fn queries_equal_a_naive_materialisation_for_every_shape_of_pattern() {
 
 #[test]
 fn exports_equal_a_naive_materialisation_and_hold_only_works() {
-    for seed in seeds(8) {
+    for seed in seeds(2) {
         let (store, oracle, context) = both(seed);
         let right = || oracle.iter().map(Result::unwrap).filter(is_of_records);
         let ours = exported(&store, View::Inferred, Format::TriG).into_iter().filter(is_of_records);

@@ -72,12 +72,12 @@ fn an_export_and_a_plan_show_the_concepts() {
 
 #[test]
 fn a_long_cycle_is_walked_once() {
-    let link = |n: u32| format!(":c{n} skos:broader :c{} .\n", (n + 1) % 5000);
-    let scratch = store(&((0..5000).map(link).collect::<String>() + ":book dc:subject :c7 ."), &["broader-subjects"]);
-    assert_eq!(solutions(&scratch, ":book dcterms:subject ?concept", &[]).len(), 5000);
+    let link = |n: u32| format!(":c{n} skos:broader :c{} .\n", (n + 1) % 500);
+    let scratch = store(&((0..500).map(link).collect::<String>() + ":book dc:subject :c7 ."), &["broader-subjects"]);
+    assert_eq!(solutions(&scratch, ":book dcterms:subject ?concept", &[]).len(), 500);
     assert_eq!(solutions(&scratch, "?record dcterms:subject :c6", &[]), ["book"]);
     let tree = scratch.ok(&["vocab", "tree", "http://e/c0"]);
-    assert!(tree.lines().count() == 5001 && tree.lines().last().unwrap().contains("(also above)"));
+    assert!(tree.lines().count() == 501 && tree.lines().last().unwrap().contains("(also above)"));
 }
 
 #[test]

@@ -23,6 +23,7 @@ fn files_and_concepts_are_no_records_but_keep_their_statements() {
     assert_eq!(solutions(&scratch, "?record dc:title []", &["--view", "simple"]), ["data", "page"]);
     assert_eq!(solutions(&scratch, ":data dcterms:hasFormat/dc:title ?title", &[]), ["As CSV"]);
     assert_eq!(scratch.ok(&["export", "--to", "ntriples"]), stated);
+    scratch.run(&["export", "--to", "csv"]).exits(0).says("whose class is marked ds:notARecord");
     let explained = scratch.run(&["query", "--explain", "--view", "simple", "ASK { ?s dc:title ?o }"]);
     explained.exits(0).says("works-only leaves out each resource of").says("skos:Concept");
 }
