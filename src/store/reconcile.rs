@@ -12,6 +12,9 @@ use super::index::Editor;
 use super::{Change, Reader, Transaction};
 use crate::model::Result;
 
+/// Each node of a ring that nothing leads to is tried as its start, so only this many are.
+const RING_NODES: usize = 1000;
+
 /// Pairs new blank nodes with old ones.
 struct Matcher<'t> {
     old: Resources<'t>,
@@ -82,11 +85,12 @@ impl Matcher<'_> {
             for wants_roots in [true, false] {
                 let nodes = nodes.iter().map(|&[node, _]| [NONE, node]);
                 let is_root = |node| is_left(node, &self.old) && is_left(node, &self.new);
-                let (old, mut new): (Vec<_>, Vec<_>) = nodes
+                let (mut old, mut new): (Vec<_>, Vec<_>) = nodes
                     .filter(|&[_, node]| is_root(node) == wants_roots)
                     .partition(|[_, node]| id::number(*node) < first_new);
+                old.retain(|[_, node]| !self.taken.contains(id::number(*node)));
                 new.retain(|[_, node]| !self.pairs.contains_key(node));
-                if !old.is_empty() && !new.is_empty() && (wants_roots || new.len() <= 1000) {
+                if !old.is_empty() && !new.is_empty() && (wants_roots || old.len() + new.len() <= RING_NODES) {
                     self.pair(&old, &new, graph);
                     let paired = new.iter().filter(|[_, node]| wants_roots && self.pairs.contains_key(node));
                     self.anonymous.extend(paired.map(|&[_, node]| [node, graph]));

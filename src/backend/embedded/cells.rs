@@ -1,8 +1,10 @@
 //! Tells which values of a patch are edits, and which are only what an export made of the stored ones.
 
 use std::borrow::Cow;
+use std::collections::{BTreeMap, VecDeque};
 
 use oxrdf::NamedNode;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::backend::tree::words;
 use crate::model::{Flat, Statement};
@@ -53,6 +55,31 @@ fn is_as_written(stored: &Statement, given: &Statement) -> bool {
     (whole == cell || is_cut()) && has_same_marks(&stored, &given)
 }
 
+/// For each new value, the old ones that it is, or is a flat part of; and those parts, as places in `old` and in `flat`.
+fn match_values(old: &[&Stored], new: &[&Statement]) -> (Vec<Vec<usize>>, FxHashSet<[usize; 2]>) {
+    let start = |it: &Statement| it.value.text().map(|text| comparable(text).chars().take(1000).collect::<String>());
+    let (mut whole, mut parts) = (FxHashMap::<_, Vec<_>>::default(), FxHashMap::<_, Vec<_>>::default());
+    for (place, stored) in old.iter().enumerate() {
+        whole.entry(words(&stored.statement)).or_default().push(place);
+        (0..).zip(&stored.flat).for_each(|(part, flat)| parts.entry(start(flat)).or_default().push([place, part]));
+    }
+    let mut matched = FxHashSet::default();
+    let holders = |given: &&Statement| {
+        let mut holders = whole.get(&words(given)).cloned().unwrap_or_default();
+        holders.iter().for_each(|&place| matched.extend((0..old[place].flat.len()).map(|part| [place, part])));
+        for &it @ [place, part] in parts.get(&start(given)).into_iter().flatten() {
+            if is_as_written(&old[place].flat[part], given) {
+                matched.insert(it);
+                holders.push(place);
+            }
+        }
+        holders.sort_unstable();
+        holders.dedup();
+        holders
+    };
+    (new.iter().map(holders).collect(), matched)
+}
+
 impl Cells<'_> {
     /// Whether the input speaks for a stored value: a table does only if it has the column that the value would be in.
     fn covers(&self, property: &NamedNode, stored: &Statement) -> bool {
@@ -74,11 +101,7 @@ impl Cells<'_> {
         new: &[&Statement],
         home: Id,
     ) -> Option<Vec<(Id, Statement)>> {
-        let is_part = |stored: &Stored, given: &Statement| {
-            stored.flat.iter().any(|flat| is_as_written(flat, given)) || words(&stored.statement) == words(given)
-        };
-        let is_written = |flat: &&Statement| flat.value.text().is_some_and(|text| !comparable(text).is_empty());
-        let is_known = |given: &Statement| old.iter().any(|stored| is_part(stored, given));
+        let (holders, matched) = match_values(old, new);
         let is_flat = old.iter().any(|stored| !stored.flat.is_empty()) || self.columns.is_some();
         // A lone plain column, as in a sheet that someone made by hand, stands for the property in any language.
         let mut columns = self.columns.into_iter().flatten().filter(|column| column.property.iri == *property);
@@ -87,33 +110,35 @@ impl Cells<'_> {
                 && columns.next().is_none();
         let is_covered = |flat: &Statement| self.covers(property, flat);
         let covers_all =
-            is_lone && new.iter().any(|it| !is_known(it)) && !old.iter().flat_map(|it| &it.flat).any(is_covered);
-        let is_gone =
-            |flat: &&Statement| (covers_all || is_covered(flat)) && !new.iter().any(|it| is_as_written(flat, it));
-        let is_whole = |stored: &Stored| match is_flat {
-            true => !stored.flat.iter().filter(is_written).any(|flat| is_gone(&flat)),
-            false => new.iter().any(|given| is_part(stored, given)),
+            is_lone && holders.iter().any(Vec::is_empty) && !old.iter().flat_map(|it| &it.flat).any(is_covered);
+        // The flat values of each stored one that the input lacks, with whether it speaks for them.
+        let missing = |place: usize| {
+            let is_written = |flat: &Statement| flat.value.text().is_some_and(|text| !comparable(text).is_empty());
+            let (flat, matched) = (old[place].flat.iter().enumerate(), &matched);
+            let flat = flat.filter(move |(part, _)| !matched.contains(&[place, *part])).map(|(_, flat)| flat);
+            flat.map(move |flat| (flat, is_written(flat) && (covers_all || is_covered(flat))))
         };
+        let held: FxHashSet<_> = holders.iter().flatten().collect();
+        let is_whole =
+            |place| if is_flat { missing(place).all(|(_, is_gone)| !is_gone) } else { held.contains(&place) };
+        let is_whole: Vec<_> = (0..old.len()).map(is_whole).collect();
         // The graphs of each value that goes. Several sources may state one value, which a cell shows once.
-        let mut vacant = Vec::<(&Stored, Vec<Id>)>::new();
-        for &stored in old.iter().filter(|stored| !is_whole(stored)) {
-            match vacant.iter_mut().find(|(first, _)| first.statement == stored.statement) {
-                Some((_, graphs)) => graphs.push(stored.graph),
-                None => vacant.push((stored, vec![stored.graph])),
-            }
+        let (mut vacant, mut first) = (Vec::<Vec<Id>>::new(), FxHashMap::default());
+        for (stored, _) in old.iter().zip(&is_whole).filter(|(_, is_whole)| !**is_whole) {
+            let value = *first.entry(words(&stored.statement)).or_insert(vacant.len());
+            vacant.resize(vacant.len().max(value + 1), Vec::new());
+            vacant[value].push(stored.graph);
         }
-        let mut vacant = vacant.into_iter().map(|(_, graphs)| graphs);
+        let is_same = vacant.is_empty() && !holders.iter().any(Vec::is_empty);
+        let (mut vacant, mut order) = (vacant.into_iter(), Vec::new());
         let (mut values, mut is_placed) = (Vec::<(Id, Statement)>::new(), vec![false; old.len()]);
-        let (mut order, mut is_same) = (Vec::new(), old.iter().all(|stored| is_whole(stored)));
-        for given in new {
-            let holders: Vec<_> = (0..old.len()).filter(|it| is_part(old[*it], given)).collect();
+        for (given, holders) in new.iter().zip(&holders) {
             if holders.is_empty() {
                 let beside = values.last().map(|it| it.0).or(old.first().map(|it| it.graph)).unwrap_or(home);
                 values.extend(vacant.next().unwrap_or(vec![beside]).into_iter().map(|graph| (graph, (*given).clone())));
-                is_same = false;
             }
-            for &holder in &holders {
-                if !is_whole(old[holder]) {
+            for &holder in holders {
+                if !is_whole[holder] {
                     values.push((old[holder].graph, (*given).clone()));
                 } else if !std::mem::replace(&mut is_placed[holder], true) {
                     values.push((old[holder].graph, old[holder].statement.clone()));
@@ -125,16 +150,15 @@ impl Cells<'_> {
         let marks = |flat: &Option<Flat<'_>>| {
             flat.map(|it| (it.language.map(str::to_owned), it.scheme.map(|it| it.into_owned()), it.is_iri))
         };
-        let mut last = rustc_hash::FxHashMap::default();
+        let mut last = FxHashMap::default();
         if is_same && order.iter().all(|(flat, holder)| last.insert(marks(flat), *holder).is_none_or(|it| it < *holder))
         {
             return None;
         }
         // What the input does not speak for stays, about where it was.
         for (place, stored) in old.iter().enumerate().filter(|(place, _)| !is_placed[*place]) {
-            let is_left = |flat: &&Statement| !is_gone(flat) && !new.iter().any(|it| is_as_written(flat, it));
-            let left =
-                if is_whole(stored) { vec![&stored.statement] } else { stored.flat.iter().filter(is_left).collect() };
+            let parts = missing(place).filter(|(_, is_gone)| !is_gone).map(|(flat, _)| flat);
+            let left = if is_whole[place] { vec![&stored.statement] } else { parts.collect() };
             let place = place.min(values.len());
             values.splice(place..place, left.into_iter().map(|it| (stored.graph, it.clone())));
         }
@@ -143,17 +167,20 @@ impl Cells<'_> {
 }
 
 /// Puts `values` in the places that a property has in each graph, in turn; further ones follow the last of those.
-pub(super) fn splice(statements: &mut Vec<(Id, Statement)>, property: &NamedNode, mut values: Vec<(Id, Statement)>) {
+pub(super) fn splice(statements: &mut Vec<(Id, Statement)>, property: &NamedNode, values: Vec<(Id, Statement)>) {
+    let mut waiting = BTreeMap::<Id, VecDeque<_>>::new();
+    values.into_iter().for_each(|value| waiting.entry(value.0).or_default().push_back(value));
     let old = std::mem::take(statements);
-    let last: rustc_hash::FxHashMap<_, _> =
+    let last: FxHashMap<_, _> =
         old.iter().enumerate().filter(|(_, it)| it.1.property == *property).map(|(place, it)| (it.0, place)).collect();
     for (place, (graph, statement)) in old.into_iter().enumerate() {
         if statement.property != *property {
             statements.push((graph, statement));
         } else {
-            let most = if last[&graph] == place { usize::MAX } else { 1 };
-            statements.extend(values.extract_if(.., |it| it.0 == graph).take(most));
+            let values = waiting.entry(graph).or_default();
+            let count = if last[&graph] == place { values.len() } else { values.len().min(1) };
+            statements.extend(values.drain(..count));
         }
     }
-    statements.append(&mut values);
+    statements.extend(waiting.into_values().flatten());
 }
