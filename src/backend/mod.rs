@@ -207,33 +207,7 @@ pub(crate) trait Backend: Send + Sync {
     /// A reasoner that knows the schema statements of the data too.
     fn reasoner(&self, context: Context<'_>) -> Result<Reasoner>;
 
-    fn write(&self, write: Write<'_>, edit: &Edit<'_>, context: Context<'_>) -> Result<Written> {
-        let mut written = Written::default();
-        match write {
-            _ if edit.is_dry_run || edit.max_removed.is_some() => return Err(Error::usage("not on an engine")),
-            Write::Load { producer, target, mode } => {
-                written.loaded = self.load(producer, target, mode, edit.strict, context)?
-            }
-            Write::Update { update, options, source: None } => {
-                written.updated = self.update(update, options, context)?
-            }
-            Write::Drop { sources } => written.updated.removed = self.drop_sources(sources, context)?,
-            _ => return Err(Error::usage("not on an engine")),
-        }
-        Ok(written)
-    }
-
-    fn load(
-        &self,
-        producer: Producer<'_>,
-        target: Target,
-        mode: Mode,
-        strict: bool,
-        context: Context<'_>,
-    ) -> Result<Loaded> {
-        let edit = Edit { command: "harvest", strict, ..Edit::default() };
-        Ok(self.write(Write::Load { producer, target, mode }, &edit, context)?.loaded)
-    }
+    fn write(&self, write: Write<'_>, edit: &Edit<'_>, context: Context<'_>) -> Result<Written>;
 
     fn query(
         &self,
@@ -242,11 +216,6 @@ pub(crate) trait Backend: Send + Sync {
         context: Context<'_>,
         answers: &mut dyn Answers,
     ) -> Result<()>;
-
-    fn update(&self, update: &Update, options: &QueryOptions, context: Context<'_>) -> Result<Updated> {
-        let _ = (update, options, context);
-        Err(Error::usage("use write"))
-    }
 
     /// Writes the selection and finishes the output. Returns how many descriptions that was.
     fn export(
@@ -263,10 +232,4 @@ pub(crate) trait Backend: Send + Sync {
 
     /// The note that a load left with a source. Replacing or dropping the source removes it.
     fn note(&self, source: &NamedNode) -> Result<Option<String>>;
-
-    /// Returns how many statements went.
-    fn drop_sources(&self, sources: &[NamedNode], context: Context<'_>) -> Result<u64> {
-        let _ = (sources, context);
-        Err(Error::usage("use write"))
-    }
 }

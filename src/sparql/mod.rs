@@ -35,11 +35,10 @@ pub(crate) use plan::operands;
 pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};
 pub(crate) use results::{ResultsFormat, ResultsWriter};
 pub use update::Updated;
-pub(crate) use update::{check_update_bindings, update};
+pub(crate) use update::{Scope, check_update_bindings, skipped_for_copy, update_within};
 
 /// Ends the loops of a query: it has all that it needs, or it has failed and kept the error.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stop;
 
 type Flow = Result<(), Stop>;
-pub(crate) use update::{Scope, skipped_for_copy, update_within};

@@ -83,18 +83,7 @@ pub(crate) fn check_update_bindings(update: &Update, options: &QueryOptions) -> 
     Ok(())
 }
 
-/// Applies each operation in turn. The caller commits.
-pub(crate) fn update(
-    txn: &mut Transaction<'_>,
-    update: &Update,
-    options: &QueryOptions,
-    vocabulary: &Vocabulary,
-    log: &Log,
-) -> Result<Updated> {
-    update_within(txn, update, options, None, Context { vocabulary, log })
-}
-
-/// The same, in a part of the store.
+/// Applies each operation in turn, in the whole store or a part of it. The caller commits.
 pub(crate) fn update_within(
     txn: &mut Transaction<'_>,
     update: &Update,
@@ -114,11 +103,7 @@ pub(crate) fn update_within(
     while let Some(operation) = operations.first() {
         let txn = &*updater.txn;
         let mut has_source = |iri: &NamedNode| Ok(txn.reader().iri(iri.as_str()).is_some_and(|it| txn.has_source(it)));
-        let skipped = match (skipped_for_copy(operations, &mut has_source, log)?, operation, &options.default_graphs) {
-            // A default graph that the request names need not hold the target.
-            (1, Operation::Drop { graph: GraphTarget::NamedNode(to), .. }, Some(graphs)) if !graphs.contains(to) => 0,
-            (skipped, ..) => skipped,
-        };
+        let skipped = skipped_for_copy(operations, options.default_graphs.as_deref(), &mut has_source, log)?;
         (skipped == 0).then(|| updater.operate(operation, update)).transpose()?;
         operations = &operations[skipped.max(1)..];
     }

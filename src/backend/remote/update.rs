@@ -64,12 +64,7 @@ pub(super) fn update(
     let mut updater = Updater { change, comparison, options, source, context, local, held, updated };
     let mut operations = &update.operations[..];
     while let Some(operation) = operations.first() {
-        let skipped = sparql::skipped_for_copy(operations, &mut |iri| updater.has_source(iri), context.log)?;
-        let skipped = match (skipped, operation, &options.default_graphs) {
-            // A default graph that the request names need not hold the target.
-            (1, Operation::Drop { graph: GraphTarget::NamedNode(to), .. }, Some(graphs)) if !graphs.contains(to) => 0,
-            _ => skipped,
-        };
+        let skipped = sparql::skipped_for_copy(operations, options.default_graphs.as_deref(), &mut |iri| updater.has_source(iri), context.log)?;
         (skipped == 0).then(|| updater.operate(operation, update)).transpose()?;
         operations = &operations[skipped.max(1)..];
     }

@@ -13,6 +13,7 @@ use crate::model::{DEFAULT_GRAPH, Diagnostic, Log, Result, remedy};
 /// reason to empty the target.
 pub(crate) fn skipped_for_copy(
     operations: &[Operation],
+    default_graphs: Option<&[NamedNode]>,
     has_source: &mut dyn FnMut(&NamedNode) -> Result<bool>,
     log: &Log,
 ) -> Result<usize> {
@@ -43,7 +44,8 @@ pub(crate) fn skipped_for_copy(
     };
     match from {
         None if to == DEFAULT_GRAPH => Ok(2 + usize::from(drops(to))),
-        None => Ok(1),
+        // A default graph that the request names need not hold the target.
+        None => Ok(usize::from(default_graphs.is_none_or(|graphs| graphs.iter().any(|graph| graph.as_str() == to)))),
         Some(from) if from.as_str() == to => Ok(2 + usize::from(drops(to))),
         Some(from) if from.as_str() == DEFAULT_GRAPH || has_source(from)? => Ok(0),
         Some(from) => {
