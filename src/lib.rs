@@ -49,24 +49,27 @@ mod vocab;
 mod write;
 
 pub use api::convert::{ConvertOptions, convert};
-pub use api::*;
+pub use api::{AnswerStream, Cursor, ExportOptions, Field, LoadOptions, QueryResultsFormat, Record, Solution, Store, UpdateOptions, read_quads, read_records};
+#[cfg(feature = "search")]
+pub use api::{SearchHit, SearchOptions, SearchResults};
 #[cfg(feature = "http")]
 pub use backend::remote::{Credentials, RemoteOptions};
-pub use backend::*;
+pub use backend::{Action, Diff, DiffFormat, HistoryEntry, Loaded, RecordDiff, Source, ValueDiff};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run as run_command_line;
-pub use duplicates::*;
+pub use duplicates::{Cluster, ClusterOptions, Duplicate, DuplicateOptions};
 pub use format::Format;
 pub use model::{Changes, Diagnostic, Error, ErrorKind, Level, Log, MaxRemoved, Place, Result};
 #[cfg(feature = "http")]
-pub use oai::harvest::*;
+pub use oai::harvest::{HarvestOptions, Harvested};
 /// The RDF terms in this API, from Oxigraph.
 pub use oxrdf as rdf;
-pub use profile::*;
-pub use read::*;
-pub use reason::*;
-pub use rules::*;
-pub use sparql::*;
+pub use profile::{Finding, Profile, SourceElements, ValidateOptions, Validated, elements_by_source, suggest_rules, validate};
+pub use read::{Input, IntoQuad, ReadOptions};
+pub use reason::{View, ViewOptions};
+pub use registry::Module;
+pub use rules::Rules;
+pub use sparql::{Answer, QueryOptions, Solutions, Updated};
 pub use vocab::Vocabulary;
 pub use write::WriteOptions;

@@ -66,7 +66,7 @@ jobs:
       # On Linux this builds in a container with an old C library, so the binary runs on older systems too.
       - uses: PyO3/maturin-action@v1
         with:
-          args: --release --out dist
+          args: --profile dist --out dist
           manylinux: "2_28"
           rust-toolchain: ${{ env.RUSTUP_TOOLCHAIN }}
       - name: Try the wheel

@@ -2,8 +2,6 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use oxrdf::NamedNode;
-
 use super::Store;
 use crate::backend::{Diff, Edit, HistoryEntry, Write, Written};
 use crate::model::{Changes, Error, Log, Result};
@@ -94,11 +92,5 @@ impl Store {
             preview.diff.append(diff);
             preview.refusal = preview.refusal.take().or(refusal);
         }
-    }
-
-    /// A temporary store with a copy of these sources of the embedded store, or of all. Writes to it are real.
-    pub(crate) fn copy(&self, sources: Option<&[NamedNode]>) -> Result<Self> {
-        let copy = self.embedded("a copy")?.copy(sources)?;
-        Ok(Self::embed(copy.database, |_| {}).with_modules(&self.modules))
     }
 }

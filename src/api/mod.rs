@@ -17,10 +17,9 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub use library::*;
+pub use library::{AnswerStream, Cursor, Field, QueryResultsFormat, Record, Solution, read_quads, read_records};
 #[cfg(feature = "search")]
-pub use search::*;
-pub use vocabulary::*;
+pub use search::{SearchHit, SearchOptions, SearchResults};
 pub(crate) use write::command;
 pub use write::{LoadOptions, UpdateOptions};
 
@@ -185,7 +184,7 @@ impl Store {
     pub(crate) fn select(&self, sources: &[String], pattern: Option<&str>) -> Result<Selection> {
         let sources = (!sources.is_empty()).then(|| self.find_sources(sources)).transpose()?;
         let query =
-            |pattern| sparql::records_query_with(pattern, &Vec::from_iter(self.vocabulary(&Log::new())?.prefixes()));
+            |pattern| sparql::records_query(pattern, &Vec::from_iter(self.vocabulary(&Log::new())?.prefixes()));
         Ok(Selection { sources, records: None, query: pattern.map(query).transpose()? })
     }
 

@@ -160,7 +160,7 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     // A mistake in the query is worth more than that there is no store.
     let vocabulary = store.as_ref().map_or_else(|_| Ok(Vocabulary::new()), |store| store.vocabulary(&session.log));
     let known = vocabulary.as_ref().map_or_else(|_| Vocabulary::new(), Clone::clone);
-    let is_graph = sparql::answers_with_graph_with(&text, options.base.as_deref(), &Vec::from_iter(known.prefixes()));
+    let is_graph = sparql::answers_with_graph(&text, options.base.as_deref(), &Vec::from_iter(known.prefixes()));
     let (is_graph, store) = (is_graph.map_err(|error| request.locate(error))?, vocabulary.and(store)?);
     if !data.is_empty() {
         let rules = rules.map(|file| super::rules::read(&file, &store, session)).transpose()?;

@@ -129,18 +129,14 @@ fn order_columns(pattern: &mut GraphPattern, text: &str) {
 }
 
 /// Whether a query's answer is a graph. This also finds any error in its syntax.
-pub(crate) fn answers_with_graph(text: &str, base: Option<&str>) -> Result<bool> {
-    answers_with_graph_with(text, base, ns::PREFIXES)
-}
-
-pub(crate) fn answers_with_graph_with(text: &str, base: Option<&str>, prefixes: &[Prefix<'_>]) -> Result<bool> {
+pub(crate) fn answers_with_graph(text: &str, base: Option<&str>, prefixes: &[Prefix<'_>]) -> Result<bool> {
     let is_graph = |query| matches!(query, Query::Construct { .. } | Query::Describe { .. });
     with_stack(|| parse_query_with(text, base, prefixes).map(is_graph))
 }
 
 /// The query for the records that a graph pattern, after any `PREFIX` lines, binds `?record` to.
 /// It declares those of the `prefixes` that it uses.
-pub(crate) fn records_query_with(pattern: &str, prefixes: &[Prefix<'_>]) -> Result<String> {
+pub(crate) fn records_query(pattern: &str, prefixes: &[Prefix<'_>]) -> Result<String> {
     let is_used = |name: &str| tokens(pattern).any(|token| token.kind == Kind::PrefixedName && token.prefix() == name);
     let own = prefixes.iter().filter(|prefix| !ns::PREFIXES.contains(prefix) && is_used(prefix.0));
     let declared: String = own.map(|(name, iri)| format!("PREFIX {name}: <{iri}> ")).collect();

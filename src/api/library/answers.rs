@@ -12,7 +12,7 @@ use super::cursor::{self, Cursor, Producer};
 use crate::api::Store;
 use crate::api::convert::{write_graph, write_table};
 use crate::model::{Error, ErrorKind, Log, Result};
-use crate::sparql::{Answer, Answers, QueryOptions, answers_with_graph_with};
+use crate::sparql::{Answer, Answers, QueryOptions, answers_with_graph};
 use crate::write::{Destination, WriteOptions};
 
 /// The answer to a query, before it has all been found.
@@ -114,7 +114,7 @@ impl Store {
     }
 
     fn answers_with_graph(&self, query: &str, options: &QueryOptions, log: &Log) -> Result<bool> {
-        answers_with_graph_with(query, options.base.as_deref(), &Vec::from_iter(self.vocabulary(log)?.prefixes()))
+        answers_with_graph(query, options.base.as_deref(), &Vec::from_iter(self.vocabulary(log)?.prefixes()))
     }
 }
 

@@ -21,7 +21,7 @@ use spargebra::Query;
 
 use super::cleaning::{has_originals, restore};
 use super::{Backend, Diff, Edit, HistoryEntry, Selection, Source, Write, Written};
-use crate::model::{Changes, DEFAULT_GRAPH, Error, ErrorKind, Result, ns};
+use crate::model::{Changes, DEFAULT_GRAPH, Error, ErrorKind, Result};
 use crate::reason::{Reasoner, View, ViewOptions};
 use crate::sparql::{self, Answers, QueryOptions};
 use crate::store::id::{Id, NONE};
@@ -120,7 +120,7 @@ impl Embedded {
                     };
                     sparql::select_ids(
                         &reader,
-                        &sparql::parse_query_with(query, None, ns::PREFIXES)?,
+                        &sparql::parse_query(query, None)?,
                         &options,
                         context.vocabulary,
                         context.log,
