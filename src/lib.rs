@@ -49,7 +49,10 @@ mod vocab;
 mod write;
 
 pub use api::convert::{ConvertOptions, convert};
-pub use api::{AnswerStream, Cursor, ExportOptions, Field, LoadOptions, QueryResultsFormat, Record, Solution, Store, UpdateOptions, read_quads, read_records};
+pub use api::{
+    AnswerStream, Cursor, ExportOptions, Field, LoadOptions, QueryResultsFormat, Record, Solution, Store,
+    UpdateOptions, read_quads, read_records,
+};
 #[cfg(feature = "search")]
 pub use api::{SearchHit, SearchOptions, SearchResults};
 #[cfg(feature = "http")]
@@ -65,7 +68,9 @@ pub use model::{Changes, Diagnostic, Error, ErrorKind, Level, Log, MaxRemoved, P
 pub use oai::harvest::{HarvestOptions, Harvested};
 /// The RDF terms in this API, from Oxigraph.
 pub use oxrdf as rdf;
-pub use profile::{Finding, Profile, SourceElements, ValidateOptions, Validated, elements_by_source, suggest_rules, validate};
+pub use profile::{
+    Finding, Profile, SourceElements, ValidateOptions, Validated, elements_by_source, suggest_rules, validate,
+};
 pub use read::{Input, IntoQuad, ReadOptions};
 pub use reason::{View, ViewOptions};
 pub use registry::Module;

@@ -24,7 +24,15 @@ impl Store {
     /// Sets how many changes the store keeps, and erases the older ones. It is 20 until this is called.
     pub fn keep_history(&self, changes: u64) -> Result<()> {
         self.refuse_in_dry_run("erasing the history")?;
-        self.embedded("the history")?.keep_history(changes)
+        let embedded = self.embedded("the history")?;
+        embedded.keep_history(changes)?;
+        // The search index may still hold the words of what was removed, and is made again on its next use.
+        if changes == 0 {
+            embedded
+                .database
+                .read(|reader| Ok(reader.folder().map(|it| std::fs::remove_dir_all(it.join("search")))))?;
+        }
+        Ok(())
     }
 
     /// One change of the history, record by record; by default the last.

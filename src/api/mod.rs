@@ -183,8 +183,7 @@ impl Store {
 
     pub(crate) fn select(&self, sources: &[String], pattern: Option<&str>) -> Result<Selection> {
         let sources = (!sources.is_empty()).then(|| self.find_sources(sources)).transpose()?;
-        let query =
-            |pattern| sparql::records_query(pattern, &Vec::from_iter(self.vocabulary(&Log::new())?.prefixes()));
+        let query = |pattern| sparql::records_query(pattern, &Vec::from_iter(self.vocabulary(&Log::new())?.prefixes()));
         Ok(Selection { sources, records: None, query: pattern.map(query).transpose()? })
     }
 

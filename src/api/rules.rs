@@ -23,9 +23,8 @@ impl Store {
     }
 
     /// The tables that the store keeps, each with the graph of its source, in the order in which they run.
-    pub fn rules(&self, log: &Log) -> Result<Vec<(Option<NamedNode>, Rules)>> {
-        let vocabulary = self.vocabulary(log)?;
-        let tables = self.embedded("keeping rules")?.database.read(|reader| stored_rules(reader, &vocabulary))?;
+    pub fn rules(&self) -> Result<Vec<(Option<NamedNode>, Rules)>> {
+        let tables = self.embedded("keeping rules")?.database.read(stored_rules)?;
         Ok(tables.into_iter().map(|(source, rules)| (source.map(NamedNode::new_unchecked), rules)).collect())
     }
 
@@ -51,7 +50,7 @@ impl Store {
         strict: bool,
         log: &Log,
     ) -> Result<Changes> {
-        let (graph, tables) = (self.source_to_be(source)?, self.rules(log)?);
+        let (graph, tables) = (self.source_to_be(source)?, self.rules()?);
         let has_originals = || {
             let is_wanted = |iri: &str| graph.as_ref().is_none_or(|it| it.as_str() == iri);
             self.embedded("keeping rules")?.database.read(|reader| {

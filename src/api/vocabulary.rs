@@ -7,7 +7,6 @@ use crate::format::Format;
 use crate::model::{Log, Result};
 use crate::read::Input;
 use crate::reason::{Reasoner, ViewOptions};
-use crate::registry::Module;
 use crate::registry::{Change, schema, write_schema};
 use crate::vocab::Vocabulary;
 use crate::write::Destination;

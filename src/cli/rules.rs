@@ -87,7 +87,7 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
 /// One table is printed alone, so that it can be saved and edited. Whatever else there is gets a heading.
 fn show(source: Option<&str>, session: &Session) -> Result<()> {
     let store = session.store()?;
-    let (graph, mut tables) = (store.source_to_be(source)?, store.rules(&session.log)?);
+    let (graph, mut tables) = (store.source_to_be(source)?, store.rules()?);
     tables.retain(|(its, _)| graph.is_none() || *its == graph);
     let corrections = store.kept_corrections(source)?;
     if tables.is_empty() && corrections.is_empty() {

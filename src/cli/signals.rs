@@ -55,7 +55,11 @@ fn watch_signals() {
     signal_hook::flag::register_conditional_shutdown(SIGABRT, 2, Arc::new(true.into())).ok();
     // With SIGXFSZ caught, a write past `ulimit -f` fails as it does on a full disk.
     let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ]) else { return };
-    in_background(move || signals.forever().filter(|signal| *signal != SIGXFSZ).for_each(|signal| interrupted(signal)));
+    in_background(move || {
+        if let Some(signal) = signals.forever().find(|signal| *signal != SIGXFSZ) {
+            interrupted(signal)
+        }
+    });
 }
 
 /// The C runtime of Windows turns Ctrl-C into SIGINT and Ctrl-Break into SIGBREAK, but has no way to wait for either.

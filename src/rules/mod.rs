@@ -75,7 +75,7 @@ impl Rules {
         serde_json::to_string(&self.0.table).unwrap_or_default()
     }
 
-    pub(crate) fn from_stored(text: &str, _: &Vocabulary) -> Result<Self> {
+    pub(crate) fn from_stored(text: &str) -> Result<Self> {
         let damaged = |cause| Error::new(ErrorKind::Store, format!("the stored rules cannot be read: {cause}"));
         Self::compile(serde_json::from_str(text).map_err(damaged)?)
     }

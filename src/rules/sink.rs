@@ -28,6 +28,11 @@ impl<'a> RuleSink<'a> {
 // A method that is left to its default would not reach the sink behind this one.
 #[deny(clippy::missing_trait_methods)]
 impl Sink for RuleSink<'_> {
+    /// Nothing may go past it.
+    fn as_relay(&mut self) -> Option<&mut crate::read::Sender> {
+        None
+    }
+
     fn begin(&mut self, origin: &Origin) -> Result<()> {
         self.has_declared = false;
         self.sink.begin(origin)

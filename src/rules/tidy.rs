@@ -4,6 +4,9 @@ use std::borrow::Cow;
 
 use quick_xml::escape::resolve_html5_entity;
 
+/// Gives what stands for the piece at the start of a text, and the length of the piece.
+type ReadPiece = fn(&str) -> Option<(Cow<'static, str>, usize)>;
+
 /// Elements that stand inside a line, and those that part two words. Anything else in angle brackets is text.
 const INLINE: &str = "a abbr b big cite code em font i img ins mark q s small span strike strong sub sup tt u wbr \
     bold italic sc underline";
@@ -136,7 +139,7 @@ fn without_markup(text: &str) -> Option<String> {
 }
 
 /// The text with what `read` puts for each piece that starts with `mark`, if it knows any.
-fn replaced(text: &str, mark: char, read: fn(&str) -> Option<(Cow<'static, str>, usize)>) -> Option<String> {
+fn replaced(text: &str, mark: char, read: ReadPiece) -> Option<String> {
     let (mut result, mut done) = (String::new(), 0);
     for (at, _) in text.match_indices(mark) {
         if let Some((put, length)) = read(&text[at..]).filter(|_| at >= done) {

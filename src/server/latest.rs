@@ -7,11 +7,14 @@ use super::work::Job;
 use crate::model::Result;
 use crate::store::Reader;
 
+/// A key, and what is kept for it.
+type Keyed<T> = (Vec<String>, Arc<Latest<T>>);
+
 /// Something made from the snapshot with this number.
 pub(super) struct Latest<T>(Mutex<Option<(u64, Arc<T>)>>);
 
 /// The same for each of the keys that were asked for last.
-pub(super) struct LatestByKey<T>(Mutex<Vec<(Vec<String>, Arc<Latest<T>>)>>);
+pub(super) struct LatestByKey<T>(Mutex<Vec<Keyed<T>>>);
 
 impl<T> Default for LatestByKey<T> {
     fn default() -> Self {

@@ -7,8 +7,11 @@ use serde_json::{Map, json};
 use super::failure::{Failure, Reply, help_over_http};
 use crate::model::{Changes, Diagnostic, ErrorKind, Level, Log, Result};
 
+/// The status, the counts by name, and what became of the records.
+type Outcome<const N: usize> = (StatusCode, [(&'static str, u64); N], Changes);
+
 /// A JSON object of the counts and the log; or the failure, with the warnings if they were its cause.
-pub(super) fn of<const N: usize>(outcome: Result<(StatusCode, [(&str, u64); N], Changes)>, log: &Log) -> Reply {
+pub(super) fn of<const N: usize>(outcome: Result<Outcome<N>>, log: &Log) -> Reply {
     let (status, counts, changes) = outcome.map_err(|error| {
         let causes = log.groups().into_iter().filter(|(first, _)| first.level > Level::Note);
         let causes: String = match error.kind() {

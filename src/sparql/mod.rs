@@ -28,8 +28,7 @@ pub(crate) use named::NamedQuery;
 pub use options::QueryOptions;
 pub(crate) use options::parse_value;
 pub(crate) use parse::{
-    answers_with_graph, parse_query, parse_query_with, parse_update, parse_update_with,
-    records_query, with_stack,
+    answers_with_graph, parse_query, parse_query_with, parse_update, parse_update_with, records_query, with_stack,
 };
 pub(crate) use plan::operands;
 pub(crate) use query::{check_query_bindings, pattern_of, projected, query, select_ids};

@@ -13,6 +13,10 @@ use crate::reason::{Climb, Consequence, End, Ladder, Reasoner};
 use crate::store::id::{self, Id, NONE};
 use crate::store::{Reader, Scan};
 
+/// The terms above each term.
+type Above = FxHashMap<(Ladder, Id), Rc<[Id]>>;
+type Pairs = Rc<[[Id; 2]]>;
+
 /// The ids of climbs that are remembered. Past this many the memory starts afresh, so that it stays flat.
 const REMEMBERED: usize = 1 << 20;
 /// A subject with more statements than this is read once.
@@ -37,9 +41,9 @@ pub(crate) struct Entailed<'t> {
     rules: Vec<Rule>,
     thesaurus: OnceCell<Thesaurus>,
     /// What is above the terms that were last asked about, and how many ids that is in all.
-    climbed: RefCell<(FxHashMap<(Ladder, Id), Rc<[Id]>>, usize)>,
+    climbed: RefCell<(Above, usize)>,
     /// What [`Self::values`] gave for subjects with many statements, such as a collection that each part leads to.
-    hubs: RefCell<FxHashMap<[Id; 2], Rc<[[Id; 2]]>>>,
+    hubs: RefCell<FxHashMap<[Id; 2], Pairs>>,
     spo: RefCell<Scan<'t, 5>>,
     /// One for each rule, since look-ups that follow each other lie close together under one property.
     pos: Vec<RefCell<Scan<'t, 4>>>,
@@ -159,7 +163,7 @@ impl<'t> Entailed<'t> {
     }
 
     /// The values of one stored property of a subject, each with its graph.
-    fn values(&self, subject: Id, stored: Id) -> Rc<[[Id; 2]]> {
+    fn values(&self, subject: Id, stored: Id) -> Pairs {
         let (mut hubs, mut spo, mut read) = (self.hubs.borrow_mut(), self.spo.borrow_mut(), 0);
         hubs.get(&[subject, stored]).cloned().unwrap_or_else(|| {
             let rows = spo.with_prefix([subject]).inspect(|_| read += 1).filter(|row| row[3] == stored);

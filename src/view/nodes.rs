@@ -13,6 +13,9 @@ use crate::store::id::{self, Id};
 use crate::store::{Reader, Scan};
 use crate::vocab::Vocabulary;
 
+/// The values of a node, each with what it says of the node.
+type Roles = Rc<[(Role, Id)]>;
+
 /// A reasoner that knows the vocabulary, and every schema statement of the store.
 pub(crate) fn reasoner_for(reader: &Reader<'_>, vocabulary: &Vocabulary, options: &ViewOptions) -> Result<Reasoner> {
     let mut reasoner = Reasoner::new(vocabulary, options)?;
@@ -52,7 +55,7 @@ pub(crate) struct StoredNodes<'t> {
     reader: &'t Reader<'t>,
     spo: RefCell<Scan<'t, 5>>,
     facts: RefCell<FxHashMap<Id, Arc<Facts>>>,
-    large: RefCell<FxHashMap<Id, Rc<[(Role, Id)]>>>,
+    large: RefCell<FxHashMap<Id, Roles>>,
 }
 
 impl<'t> StoredNodes<'t> {

@@ -29,8 +29,6 @@ pub(crate) struct Scheme {
     pub iri: NamedNode,
     pub kind: SchemeKind,
     pub is_known: bool,
-    /// A warning for each use, when the token says more than the IRI keeps: its code and its message.
-    pub warning: Option<(&'static str, String)>,
 }
 
 /// The IRI of the scheme for the key of each token.
@@ -152,6 +150,6 @@ impl Vocabulary {
             SchemeKind::Vocabulary
         };
         let is_known = is_standard || self.is_scheme(iri);
-        Scheme { iri: NamedNode::new_unchecked(iri), kind, is_known, warning: None }
+        Scheme { iri: NamedNode::new_unchecked(iri), kind, is_known }
     }
 }

@@ -10,7 +10,7 @@ mod tables;
 use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
 
-use original::{Original, Rejected, distinct};
+use original::{Original, Rejected, distinct_words};
 pub(crate) use original::{has_originals, restore, shown};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::de::DeserializeOwned;
@@ -172,12 +172,15 @@ impl<'r> Cleaner<'r> {
         }
         let Some(came) = came else { return Ok(None) };
         if self.keeps_originals && record.statements.is_empty() {
-            let rejected =
-                Rejected { iri: Some(iri), position: txn.fresh_position(), statements: distinct(&came.statements) };
+            let rejected = Rejected {
+                iri: Some(iri),
+                position: txn.fresh_position(),
+                statements: distinct_words(&came.statements),
+            };
             self.annotations.push(&Pending::Rejected(rejected.slot(&source.iri), rejected))?;
         } else if self.keeps_originals {
             let slot = Slot::new(&source.iri, Kind::Original, &format!("<{iri}"));
-            let original = Original::of(distinct(&came.statements), &distinct(&record.statements));
+            let original = Original::of(&came.statements, &record.statements);
             original.map(|original| self.annotations.push(&Pending::Original(slot, original))).transpose()?;
         }
         Ok(Some(came))

@@ -1,13 +1,11 @@
 //! What a store keeps of a record as it came: only where the rules made it differ.
 
-use std::hash::Hasher;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::backend::tree::{self, Trees, Words, from_json, words};
-use crate::model::{Result, Statement, ns};
+use crate::model::{Result, Statement, Value, ns};
 use crate::store::annotations::{Kind, Slot};
 use crate::store::id::Id;
 use crate::store::{Reader, Transaction};
@@ -30,34 +28,49 @@ pub(super) struct Rejected {
     pub statements: Vec<Words>,
 }
 
-fn digest(words: &Words) -> u64 {
-    let mut hasher = Xxh3::new();
-    words.iter().for_each(|word| [word.as_bytes(), &[0xff]].into_iter().for_each(|bytes| hasher.update(bytes)));
-    hasher.finish() >> 12
+/// A digest of what a statement says. It has 52 bits, so any reader of JSON can hold it.
+fn digest(statement: &Statement) -> u64 {
+    let mix = |seed, texts: &[&str]| texts.iter().fold(seed, |seed, text| xxh3_64_with_seed(text.as_bytes(), seed));
+    let property = statement.property.as_str();
+    let digest = match &statement.value {
+        Value::Literal(it) => mix(1, &[property, it.value(), it.language().unwrap_or(it.datatype().as_str())]),
+        Value::Iri(iri) => mix(2, &[property, iri.as_str()]),
+        Value::Node(node) => match node.iri() {
+            Some(iri) => mix(2, &[property, iri]),
+            None => distinct(&node.statements)
+                .into_iter()
+                .fold(mix(3, &[property]), |seed, (digest, _)| xxh3_64_with_seed(&digest.to_be_bytes(), seed)),
+        },
+    };
+    digest >> 12
 }
 
-/// The statements as a store holds them: each once, but that every blank node is one of its own.
-pub(super) fn distinct(statements: &[Statement]) -> Vec<Words> {
-    let mut seen = FxHashSet::default();
-    statements.iter().map(words).filter(|words| words[1] == "[" || seen.insert(digest(words))).collect()
+/// The statements as a store holds them, with their digests: each once, but that every blank node is one of its own.
+pub(super) fn distinct(statements: &[Statement]) -> Vec<(u64, &Statement)> {
+    let mut seen = FxHashSet::with_capacity_and_hasher(statements.len(), Default::default());
+    let is_blank = |it: &Statement| matches!(&it.value, Value::Node(node) if node.iri().is_none());
+    statements.iter().map(|it| (digest(it), it)).filter(|(digest, it)| is_blank(it) || seen.insert(*digest)).collect()
+}
+
+pub(super) fn distinct_words(statements: &[Statement]) -> Vec<Words> {
+    distinct(statements).into_iter().map(|(_, statement)| words(statement)).collect()
 }
 
 impl Original {
     /// `None` if the two are alike.
-    pub(super) fn of(original: Vec<Words>, cleaned: &[Words]) -> Option<Self> {
-        let digests: Vec<_> = cleaned.iter().map(digest).collect();
-        let mut places = FxHashMap::<u64, Vec<usize>>::default();
-        digests.iter().enumerate().rev().for_each(|(place, digest)| places.entry(*digest).or_default().push(place));
+    pub(super) fn of(original: &[Statement], cleaned: &[Statement]) -> Option<Self> {
+        let cleaned = distinct(cleaned);
+        let mut places: Vec<_> = cleaned.iter().map(|(digest, _)| *digest).zip(0..).collect();
+        places.sort_unstable();
         let (mut it, mut is_kept, mut next) = (Self::default(), vec![false; cleaned.len()], 0);
-        for (place, words) in original.into_iter().enumerate() {
-            let mut places = places.get_mut(&digest(&words));
-            match std::iter::from_fn(|| places.as_mut()?.pop()).find(|kept| *kept >= next) {
-                Some(kept) => (is_kept[kept], next) = (true, kept + 1),
-                None => it.taken.push((place, words)),
+        for (place, (digest, statement)) in distinct(original).into_iter().enumerate() {
+            match places.get(places.partition_point(|it| *it < (digest, next))).filter(|it| it.0 == digest) {
+                Some(&(_, kept)) => (is_kept[kept], next) = (true, kept + 1),
+                None => it.taken.push((place, words(statement))),
             }
         }
-        let made = (0..cleaned.len()).filter(|place| !is_kept[*place]);
-        it.made = made.map(|place| (cleaned[place][0].clone(), digests[place])).collect();
+        let made = cleaned.iter().zip(is_kept).filter(|(_, is_kept)| !is_kept);
+        it.made = made.map(|((digest, statement), _)| (ns::compact(statement.property.as_str()), *digest)).collect();
         (!it.made.is_empty() || !it.taken.is_empty()).then_some(it)
     }
 
@@ -70,7 +83,7 @@ impl Original {
     /// Takes the rules' work out of a record. A property in which someone has since corrected a value that the rules
     /// made stays as it is.
     pub(super) fn restore(&self, statements: &[Statement]) -> Result<Vec<Statement>> {
-        let digests: Vec<_> = statements.iter().map(|statement| digest(&words(statement))).collect();
+        let digests: Vec<_> = statements.iter().map(digest).collect();
         let present: FxHashSet<_> = digests.iter().collect();
         let corrected: FxHashSet<_> = self.made.iter().filter(|it| !present.contains(&it.1)).map(|it| &it.0).collect();
         let mut made = FxHashMap::<u64, usize>::default();

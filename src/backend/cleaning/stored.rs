@@ -6,7 +6,7 @@ use std::ops::Range;
 use oxrdf::NamedNode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::original::{Original, Rejected, distinct};
+use super::original::{Original, Rejected, distinct_words};
 use super::{Cleaner, Pending, Spool};
 use crate::backend::tree::{self, Trees, Words};
 use crate::model::{Description, Diagnostic, Result, Statement, Value};
@@ -74,7 +74,8 @@ impl Cleaner<'_> {
                     return self.annotations.push(&Pending::Rejected(rejected.slot(source), rejected));
                 }
                 let slot = Slot::new(source, Kind::Original, &reader.spell(subject));
-                let original = Original::of(statements, &distinct(&now.statements));
+                let came = statements.iter().map(|words| tree::statement(words)).collect::<Result<Vec<_>>>()?;
+                let original = Original::of(&came, &now.statements);
                 original.map_or(Ok(()), |original| self.annotations.push(&Pending::Original(slot, original)))
             })?;
         }
@@ -89,7 +90,7 @@ fn is_root(reader: &Reader<'_>, [graph, subject]: [Id; 2]) -> bool {
 
 fn came(reader: &Reader<'_>, [graph, subject]: [Id; 2], resource: &Description) -> Came {
     let position = reader.position(subject, graph).unwrap_or_default();
-    (graph, subject, resource.iri().map(str::to_owned), position, distinct(&resource.statements))
+    (graph, subject, resource.iri().map(str::to_owned), position, distinct_words(&resource.statements))
 }
 
 impl Run<'_, '_> {

@@ -13,13 +13,12 @@ use crate::store::annotations::{Kind, Slot, WHOLE_STORE};
 use crate::store::id::Id;
 use crate::store::{Change, Reader, Transaction};
 use crate::view::Context;
-use crate::vocab::Vocabulary;
 
 /// Each table with the IRI of its source. The one for all sources comes last, as it runs last.
-pub(crate) fn stored_rules(reader: &Reader<'_>, vocabulary: &Vocabulary) -> Result<Vec<(Option<String>, Rules)>> {
+pub(crate) fn stored_rules(reader: &Reader<'_>) -> Result<Vec<(Option<String>, Rules)>> {
     let table = |(_, text)| {
         let (source, rules): (Option<String>, String) = from_json(text)?;
-        Ok((source, Rules::from_stored(&rules, vocabulary)?))
+        Ok((source, Rules::from_stored(&rules)?))
     };
     let mut tables = reader.annotations(WHOLE_STORE, Some(Kind::Rules)).map(table).collect::<Result<Vec<_>>>()?;
     tables.sort_by(|(a, _), (b, _)| (a.is_none(), a).cmp(&(b.is_none(), b)));
@@ -41,7 +40,7 @@ pub(crate) fn set_rules(
     let reader = txn.reader();
     let graphs = reader.sources().map(|(graph, _)| graph);
     let graphs: Vec<_> = graphs.filter(|graph| source.is_none_or(|it| it == reader.source_iri(*graph))).collect();
-    let tables = stored_rules(&reader, context.vocabulary)?.into_iter();
+    let tables = stored_rules(&reader)?.into_iter();
     let tables = tables.filter(|(its, _)| source.zip(its.as_deref()).is_none_or(|(source, its)| source == its));
     let mut runners: Vec<_> = tables.map(|(source, rules)| (source, Runner::new(&rules))).collect();
     let mut cleaner = Cleaner::new(runners.iter_mut().map(|(source, runner)| (source.clone(), runner)).collect(), true);
@@ -70,7 +69,7 @@ impl Cleaner<'_> {
             txn.stage(Change::Add, quad)?;
             if let Some(source) = self.sources.get(&graph).filter(|_| self.keeps_originals && !is_stated) {
                 let slot = Slot::new(&source.iri, Kind::Original, &format!("<{}", property.as_str()));
-                let original = Original::of(Vec::new(), &super::distinct(&[link])).unwrap_or_default();
+                let original = Original::of(&[], &[link]).unwrap_or_default();
                 self.annotations.push(&super::Pending::Original(slot, original))?;
             }
         }
@@ -106,17 +105,14 @@ pub(crate) fn provenance(reader: &Reader<'_>, subject: Id, reasoner: &Reasoner) 
             let (before, after) = (before.map(shown), after.iter().map(shown).collect());
             all.push(Provenance { source: source_name(source).into_owned(), property, before, after, rule });
         };
-        for (_, rules) in stored_rules(reader, reasoner.vocabulary())?
-            .iter()
-            .filter(|it| it.0.as_deref().is_none_or(|it| it == source))
-        {
+        for (_, rules) in stored_rules(reader)?.iter().filter(|it| it.0.as_deref().is_none_or(|it| it == source)) {
             for step in Runner::new(rules).trace(0..rules.len(), &mut record, reasoner).1 {
                 let rule = format!("{}, row {}: {}", rules.name(), rules.line(step.row), rules.describe(step.row));
                 note(step.before.as_ref(), &step.after, rule);
             }
         }
         // What is left is the work of a row of SPARQL, or of rules that were given for one load.
-        let (left, kept) = (super::distinct(&record.statements), super::distinct(&now));
+        let (left, kept) = (super::distinct_words(&record.statements), super::distinct_words(&now));
         let lacks = |all: &[Vec<String>], it: &Statement| !all.contains(&crate::backend::tree::words(it));
         record.statements.iter().filter(|it| lacks(&kept, it)).for_each(|it| note(Some(it), &[], String::new()));
         now.iter().filter(|it| lacks(&left, it)).for_each(|it| note(None, std::slice::from_ref(it), String::new()));

@@ -29,7 +29,7 @@ impl Embedded {
         match write {
             Write::Load { producer, target, mode } => {
                 let given = edit.rules.iter().map(|rules| (None, rules.clone()));
-                let tables = given.chain(cleaning::stored_rules(&txn.reader(), context.vocabulary)?);
+                let tables = given.chain(cleaning::stored_rules(&txn.reader())?);
                 let mut runners: Vec<_> = tables.map(|(source, rules)| (source, Runner::new(&rules))).collect();
                 let cleaner = Cleaner::new(runners.iter_mut().map(|(source, it)| (source.clone(), it)).collect(), true);
                 let mut loader = Loader::cleaning(txn, target, mode, cleaner, context)?;

@@ -64,7 +64,12 @@ pub(super) fn update(
     let mut updater = Updater { change, comparison, options, source, context, local, held, updated };
     let mut operations = &update.operations[..];
     while let Some(operation) = operations.first() {
-        let skipped = sparql::skipped_for_copy(operations, options.default_graphs.as_deref(), &mut |iri| updater.has_source(iri), context.log)?;
+        let skipped = sparql::skipped_for_copy(
+            operations,
+            options.default_graphs.as_deref(),
+            &mut |iri| updater.has_source(iri),
+            context.log,
+        )?;
         (skipped == 0).then(|| updater.operate(operation, update)).transpose()?;
         operations = &operations[skipped.max(1)..];
     }

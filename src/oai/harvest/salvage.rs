@@ -19,9 +19,12 @@ static END: LazyLock<Option<Regex>> = LazyLock::new(|| {
     pattern(&format!(r"(?:{token}\s*)?</NSListRecords>\s*</NSOAI-PMH>"))
 });
 
+/// The position of each malformed record in its page, and its fault.
+type Faults = Vec<(usize, Error)>;
+
 /// The page with a bare header for each record that `fault` finds malformed, and the position and fault of each.
 /// `None` if the page is cut short, or its fault lies elsewhere.
-pub(super) fn salvage(body: &[u8], fault: impl Fn(Vec<u8>) -> Option<Error>) -> Option<(Vec<u8>, Vec<(usize, Error)>)> {
+pub(super) fn salvage(body: &[u8], fault: impl Fn(Vec<u8>) -> Option<Error>) -> Option<(Vec<u8>, Faults)> {
     let end = END.as_ref()?.find_iter(body).last()?.start();
     let cuts: Vec<_> = RECORD.as_ref()?.find_iter(&body[..end]).map(|found| found.start()).chain([end]).collect();
     let (head, tail) = (&body[..cuts[0]], &body[end..]);

@@ -27,6 +27,7 @@ pub(crate) enum Schema {
     DataCite,
     Xoai,
     Citation,
+    #[expect(clippy::enum_variant_names, reason = "it is the name of schema.org")]
     SchemaOrg,
 }
 

@@ -11,6 +11,9 @@ use crate::read::scheme_fault;
 use crate::syntax::iri::is_iri;
 use crate::vocab::{Property, SchemeKind, Vocabulary};
 
+/// The property for a role, and whether the role is a MARC relator.
+type InRole = Option<(Rc<Property>, bool)>;
+
 /// Names that are remembered, of each kind.
 const CACHED: usize = 4096;
 /// Longer text in a role's place is a remark.
@@ -20,7 +23,7 @@ pub(super) struct Terms<'a> {
     vocabulary: &'a Vocabulary,
     properties: FxHashMap<String, Rc<Property>>,
     /// By property and role: the property for both, and whether the role is a MARC relator.
-    roles: FxHashMap<(String, String), Option<(Rc<Property>, bool)>>,
+    roles: FxHashMap<(String, String), InRole>,
     schemes: FxHashMap<String, (NamedNode, SchemeKind)>,
 }
 
@@ -38,7 +41,7 @@ impl<'a> Terms<'a> {
     }
 
     /// The property for an agent under `property` in a role, given as a code, a term or an IRI.
-    pub(super) fn in_role(&mut self, property: &Property, role: &str) -> Option<(Rc<Property>, bool)> {
+    pub(super) fn in_role(&mut self, property: &Property, role: &str) -> InRole {
         let key = (property.iri.as_str().to_owned(), role.to_owned());
         if let Some(known) = self.roles.get(&key) {
             return known.clone();

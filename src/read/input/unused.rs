@@ -4,6 +4,9 @@ use crate::format::Format;
 use crate::model::{Diagnostic, Log, Part, Remedy};
 use crate::read::ReadOptions;
 
+/// An option's name, whether it is set, the formats that it fits, and those in words.
+type Flag<'f> = (&'static str, bool, &'f dyn Fn(Format) -> bool, &'static str);
+
 /// Warns of each option that applies to none of the `formats` that were read.
 pub(super) fn report(options: &ReadOptions, formats: &[Format], log: &Log) {
     use Format::{Coins, Csv, DspaceCsv, Html, Json, JsonLd, Kev, Ods, Tsv, Xlsx};
@@ -12,7 +15,7 @@ pub(super) fn report(options: &ReadOptions, formats: &[Format], log: &Log) {
     let is_workbook: Fits = |format| matches!(format, Xlsx | Ods);
     let is_flat = |format| matches!(format, Csv | DspaceCsv | Tsv | Xlsx | Ods | Json | Kev | Coins);
     let is_split = options.split.is_some() || !options.column_splits.is_empty();
-    let all: [(&str, bool, &dyn Fn(Format) -> bool, &str); 8] = [
+    let all: [Flag<'_>; 8] = [
         ("column", !options.columns.is_empty(), &has_columns, "tables and plain JSON"),
         ("split", is_split, &has_columns, "tables and plain JSON"),
         ("sheet", options.sheet.is_some(), &is_workbook, "workbooks"),

@@ -113,9 +113,7 @@ impl<'a> RecordBuilder<'a> {
             }
             scheme
         });
-        if let Some((code, message)) = &scheme.warning {
-            self.context.report(code, &excerpt(token), line, || Diagnostic::warning(message));
-        } else if !scheme.is_known {
+        if !scheme.is_known {
             self.context.report("scheme-unknown", &excerpt(token), line, || {
                 let (token, iri) = (excerpt(token), ns::compact(scheme.iri.as_str()));
                 let kept = if token == iri { String::new() } else { format!(" as {iri}") };

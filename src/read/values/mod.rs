@@ -124,6 +124,11 @@ impl Inspector<'_> {
 // A method that is left to its default would not reach the sink behind this one.
 #[deny(clippy::missing_trait_methods)]
 impl Sink for Inspector<'_> {
+    /// Nothing may go past it.
+    fn as_relay(&mut self) -> Option<&mut crate::read::Sender> {
+        None
+    }
+
     fn begin(&mut self, origin: &Origin) -> Result<()> {
         self.sink.begin(origin)
     }

@@ -14,12 +14,16 @@ use crate::sparql::Flow;
 use crate::store::id::{self, Id, NONE, Numbers};
 use crate::view::{Entailed, Iris, Records};
 
+/// Rows in their order, and the same as a set.
+type Quads = (Vec<[Id; 4]>, FxHashSet<[Id; 4]>);
+
 /// Takes subject, property, value and graph.
 type Each<'e> = &'e mut dyn FnMut([Id; 4]) -> Flow;
 
 #[derive(Default)]
 pub(super) struct Entailment<'t>(OnceCell<Option<Box<Change<'t>>>>);
 
+#[expect(clippy::large_enum_variant, reason = "a query has one, in a box")]
 enum Change<'t> {
     Adds(Entailed<'t>),
     Excludes(Records<'t>),
@@ -113,7 +117,7 @@ impl<'t> Dataset<'t> {
         (entailed, reasoner): (&Entailed<'t>, &Reasoner),
         pattern: [Id; 3],
         graphs: Graphs<'_>,
-    ) -> Result<(Vec<[Id; 4]>, FxHashSet<[Id; 4]>), crate::sparql::Stop> {
+    ) -> Result<Quads, crate::sparql::Stop> {
         let (mut rows, mut set, lease) = (Vec::new(), FxHashSet::default(), self.meter.lease());
         let inward = pattern.map(|term| self.inward(&entailed.iris, term));
         // No module gives a literal as a subject, or one that the store lacks as a value.

@@ -52,7 +52,7 @@ fn format_2_opens_whole() {
 fn format_2_keeps_its_history_its_rules_and_its_corrections() {
     let scratch = Scratch::new();
     copy_folder(&in_checkout("tests/fixtures/format-2-cleaned"), &scratch.path("dcstore.db"));
-    let table = |view| scratch.ok(&["export", "--to", "csv", "--view", view]).replace('\r', "").replace('\u{feff}', "");
+    let table = |view| scratch.ok(&["export", "--to", "csv", "--view", view]).replace(['\r', '\u{feff}'], "");
     assert_eq!(table("stated"), "id,dc.title,dc.subject\nurn:b:1,Tides,sea||moon\n");
     assert_eq!(table("original"), "id,dc.title,dc.subject\nurn:b:1,Tides,sea; moon\nurn:b:2,Test,\n");
     scratch

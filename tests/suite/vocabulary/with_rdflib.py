@@ -2,6 +2,7 @@
 
 Domains and ranges are taken out first, since DCMI made them advisory.
 """
+
 import sys
 
 from owlrl import DeductiveClosure, RDFS_Semantics  # type: ignore

@@ -69,7 +69,7 @@ impl<'c> Comparison<'c> {
                 let mut after = Side::read(new, graph_of(new, &iri), None, &reasoner);
                 let is_emptied = only.is_none() && after.named.is_empty() && after.blank.is_empty();
                 // What is only emptied need not be fetched, just counted.
-                let is_known = !(is_emptied && !self.edit.is_dry_run) && self.fetch(change, (source, only))?;
+                let is_known = (self.edit.is_dry_run || !is_emptied) && self.fetch(change, (source, only))?;
                 let mut outcome = self.old.read(|old| {
                     let old = &old.again();
                     let mut before = Side::read(old, graph_of(old, &iri).filter(|_| is_known), only, &reasoner);
