@@ -27,7 +27,7 @@ fn one_dcstore_follows_another_through_adds_changes_and_deletions() {
     assert_eq!(statements(&copy), statements(&origin));
 
     load(&origin, "a", &format!("{rich}{} <oai:x:2> dc:title \"Changed\" .", records([1, 4, 5])));
-    harvest(&copy, &server.url("/oai"), &["--strict"]).exits(0).says("harvested 2 records").says("deleted 1 record");
+    harvest(&copy, &server.url("/oai"), &["--strict"]).exits(0).says("1 added, 1 changed, 1 removed").says("deleted 1 record");
     assert_eq!(statements(&copy), statements(&origin));
 
     origin.ok(&["drop", "a"]);
