@@ -121,10 +121,14 @@ fn every_current_property_under_an_element_has_a_dotted_name() {
         assert_eq!(name(property).as_deref(), Some(dotted));
     }
     assert_eq!([name("ds:field.notes"), name("foaf:name"), name("dcterms:Agent")], [None, None, None]);
-    for term in vocabulary.graph().terms().filter(|term| term.is_property() && term.labels().next().is_some()) {
+    let terms = vocabulary.graph().terms().filter(|term| term.is_property() && term.labels().next().is_some());
+    let is_under_an_element = |iri: &str| {
+        let hierarchy = vocabulary.hierarchy();
+        iri.starts_with(ns::DCTERMS) || hierarchy.properties.upwards(iri).iter().any(|it| hierarchy.is_element(it))
+    };
+    for term in terms.filter(|term| is_under_an_element(term.iri)) {
         let read = vocabulary.dotted_name(term.iri).and_then(|name| vocabulary.property_named(&name));
-        let expected = if term.iri.ends_with(":holdingLocation") { "-".into() } else { ns::compact(term.iri) };
-        assert_eq!(reading(read), expected);
+        assert_eq!(reading(read), ns::compact(term.iri));
     }
 }
 

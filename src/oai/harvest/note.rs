@@ -37,6 +37,10 @@ pub(super) struct List {
     /// The identifiers of records that could not be read.
     pub skipped: BTreeSet<String>,
     pub options: Remembered,
+    /// The records that the source had before a run whose removals were refused. What that run added must not make the
+    /// same removals a smaller share.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub size_when_refused: Option<u64>,
 }
 
 /// A run, as far as it has come.

@@ -109,16 +109,17 @@ impl<'h> Source<'h> {
     /// Removes the records that have `gone` and those whose deletion has waited, and commits the completed `list`.
     pub(super) fn finish(&mut self, list: &List, mut gone: Vec<NamedNode>) -> Result<()> {
         gone.extend(self.deferred.take().into_iter().flatten());
-        if let Err(refusal) = self.judge(&gone) {
+        let mut size_when_refused = self.note.find(list).and_then(|known| known.size_when_refused);
+        if let Err(refusal) = self.judge(&gone, &mut size_when_refused) {
             // A run with no limit must not resume this one, and remove what was refused here.
             if let Some(known) = self.note.find(list).cloned().filter(|_| refusal.kind() == ErrorKind::Strict) {
                 self.faults = self.context.log.faults();
-                self.commit(&List { unfinished: None, ..known }, |_| Ok(()))?;
+                self.commit(&List { unfinished: None, size_when_refused, ..known }, |_| Ok(()))?;
             }
             return Err(refusal);
         }
         let (options, context, waiting) = (self.options, self.context, std::mem::take(&mut self.waiting));
-        self.commit(list, |sink| {
+        self.commit(&List { size_when_refused: None, ..list.clone() }, |sink| {
             for (page, only) in &waiting {
                 page.unpacked()?.read(only.as_ref(), false, options, context, sink)?;
             }
@@ -127,7 +128,7 @@ impl<'h> Source<'h> {
     }
 
     /// Weighs all the removals of the run against what the source had before it. A dry run is one write, which does so.
-    fn judge(&self, gone: &[NamedNode]) -> Result<()> {
+    fn judge(&self, gone: &[NamedNode], size: &mut Option<u64>) -> Result<()> {
         if self.store.is_dry_run() || gone.is_empty() && self.changes.removed == 0 {
             return Ok(());
         }
@@ -138,7 +139,7 @@ impl<'h> Source<'h> {
         };
         let (going, stored) = (self.names(is_going)?.len() as u64, stored.load(Relaxed));
         let (name, removed) = (source_name(self.iri.as_str()), self.changes.removed + going);
-        let had = (stored + self.changes.removed).saturating_sub(self.changes.added);
+        let had = *size.get_or_insert((stored + self.changes.removed).saturating_sub(self.changes.added));
         if removed * 2 > had {
             report_removals(&name, removed, had.max(removed), stored == going, self.context.log);
         }

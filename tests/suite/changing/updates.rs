@@ -69,3 +69,14 @@ fn with_a_source_an_update_matches_there_and_writes_there() {
     let count = |source| scratch.ok(&["query", "SELECT ?t { ?r dc:title ?t }", "--source", source]).lines().count() - 1;
     assert_eq!([count("http://e/g1"), count("http://e/g2")], [0, 2]);
 }
+
+#[test]
+fn the_prefixes_of_a_users_module_work_in_updates_queries_and_patterns() {
+    let scratch = trig(":a dc:title 'A' .");
+    let module = "@prefix my: <http://e/terms/> .
+        my:scanned <http://www.w3.org/2000/01/rdf-schema#subPropertyOf> <http://purl.org/dc/terms/created> .";
+    scratch.file("my.ttl", module).ok(&["vocab", "add", "my.ttl"]);
+    update(&scratch, "INSERT DATA { :a my:scanned '2020' }", &[]).exits(0);
+    assert_eq!(rows(&scratch, "SELECT ?d { ?r my:scanned ?d }"), ["2020"]);
+    assert!(scratch.ok(&["export", "--where", "?record my:scanned []; dc:title 'A'"]).contains("2020"));
+}

@@ -52,7 +52,7 @@ fn a_dry_run_gives_the_diff_of_the_real_run_and_changes_nothing() {
 
 #[test]
 fn a_limit_on_removals_counts_all_pages_together_and_is_remembered() {
-    for (too_few, enough) in [("1", "2"), ("25%", "34%")] {
+    for (too_few, enough) in [("1", "2"), ("30%", "34%")] {
         let (scratch, _mock) = a_month_later();
         harvest(&scratch, "s", &["--max-removed", too_few, "--dry-run"]).exits(1).says("refused: 2 of the 6");
         harvest(&scratch, "s", &["--max-removed", too_few]).exits(1).says("refused: 2 of");

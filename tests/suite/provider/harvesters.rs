@@ -27,11 +27,15 @@ fn one_dcstore_follows_another_through_adds_changes_and_deletions() {
     assert_eq!(statements(&copy), statements(&origin));
 
     load(&origin, "a", &format!("{rich}{} <oai:x:2> dc:title \"Changed\" .", records([1, 4, 5])));
-    harvest(&copy, &server.url("/oai"), &["--strict"]).exits(0).says("1 added, 1 changed, 1 removed").says("deleted 1 record");
+    harvest(&copy, &server.url("/oai"), &["--strict"])
+        .exits(0)
+        .says("1 added, 1 changed, 1 removed")
+        .says("deleted 1 record");
     assert_eq!(statements(&copy), statements(&origin));
 
     origin.ok(&["drop", "a"]);
-    harvest(&copy, &server.url("/oai"), &["--strict"]).exits(0).says("deleted 5 records");
+    harvest(&copy, &server.url("/oai"), &["--strict"]).exits(1).says("left with no records");
+    harvest(&copy, &server.url("/oai"), &[]).exits(0).says("deleted 5 records");
     assert_eq!(statements(&copy), [""; 0]);
 }
 

@@ -86,6 +86,13 @@ fn a_named_query_takes_values_for_its_variables() {
 }
 
 #[test]
+fn tsv_is_given_as_sparqlwrapper_asks_for_it() {
+    let scratch = library();
+    let asked = [("query", DATES), ("results", "tsv"), ("results", "text/tab-separated-values")];
+    Server::start(&scratch, &[]).get(&with("/sparql", &asked)).is(200).has("?date\n\"1901\"\n");
+}
+
+#[test]
 fn a_malformed_request_is_told_what_is_wrong() {
     let scratch = library();
     let server = Server::start(&scratch, &[]);
