@@ -87,6 +87,7 @@ fn arguments_in_the_address_count_as_flags_and_others_are_passed_on() {
 
 #[test]
 fn a_format_with_a_crosswalk_is_harvested_when_it_is_named() {
+    let own = regex::Regex::new("<dc [^>]*><title [^>]*>([^<]*)</title>.*?</dc>").unwrap();
     for (prefix, record) in [
         ("mods", "<mods xmlns='http://www.loc.gov/mods/v3'><titleInfo><title>$1</title></titleInfo></mods>"),
         ("marc21", "<record><datafield tag='245'><subfield code='a'>$1 /</subfield></datafield></record>"),
@@ -102,7 +103,7 @@ fn a_format_with_a_crosswalk_is_harvested_when_it_is_named() {
     ] {
         let (scratch, mock) = (Scratch::new(), Mock::with_items(3));
         mock.repository().formats = vec![prefix];
-        let own = regex::Regex::new("<dc [^>]*><title [^>]*>([^<]*)</title>.*?</dc>").unwrap();
+        let own = own.clone();
         mock.misbehave(move |_, xml| Reply::xml(own.replace_all(&xml, record).into_owned()));
         harvest(&scratch, &mock.url, &["--prefix", prefix, "--strict"]).exits(0);
         assert_eq!(titles(&scratch), numbered(1..=3), "{prefix}");
