@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::Store;
 use crate::backend::{Diff, Edit, HistoryEntry, Write, Written};
 use crate::model::{Changes, Error, Log, Result};
+use crate::store::SEARCH_INDEX;
 use crate::view::Context;
 
 /// What the writes of a dry run would have done.
@@ -30,7 +31,7 @@ impl Store {
         if changes == 0 {
             embedded
                 .database
-                .read(|reader| Ok(reader.folder().map(|it| std::fs::remove_dir_all(it.join("search")))))?;
+                .read(|reader| Ok(reader.folder().map(|it| std::fs::remove_dir_all(it.join(SEARCH_INDEX)))))?;
         }
         Ok(())
     }

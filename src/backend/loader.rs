@@ -80,7 +80,7 @@ impl<'d, 'l> Loader<'d, 'l> {
     pub(crate) fn with_rules(mut self, runner: &'l mut Runner) -> Result<Self> {
         self.cleaner = Cleaner::new(vec![(None, runner)], false);
         for graph in Vec::from_iter(self.opened.keys().copied()) {
-            self.txn.flush_strings()?;
+            self.txn.write_strings()?;
             let iri = self.txn.reader().source_iri(graph).to_owned();
             self.open_for_rules(graph, &iri)?;
         }
@@ -275,10 +275,10 @@ impl Sink for Loader<'_, '_> {
         if let Some(iri) = record.iri().filter(|_| self.mode == Mode::Merge) {
             self.cleaner.forget(graph, iri)?;
         }
-        let came = self.cleaner.stream(&mut self.txn, [subject, graph], &mut record, &self.reasoner)?;
+        let undo = self.cleaner.stream(&mut self.txn, [subject, graph], &mut record, &self.reasoner)?;
         self.statements(subject, &record.statements, graph)?;
         // What a record says of a named resource is about that resource, so no rule takes it away.
-        for statement in came.iter().flat_map(|came| &came.statements) {
+        for statement in undo.before(&record.statements).unwrap_or_default() {
             if let Value::Node(node) = &statement.value
                 && node.iri().is_some()
             {

@@ -3,7 +3,7 @@
 use oxrdf::{BlankNode, NamedNode, NamedOrBlankNode, Term};
 use rustc_hash::FxHashMap;
 
-use crate::model::{Description, Result, Statement, Value, ns};
+use crate::model::{Description, Result, Statement, Value, ns, pool};
 use crate::store::id::{self, Id, NONE};
 use crate::store::{Change, Reader, Scan, Transaction, damaged, spell, spelled_term};
 
@@ -35,11 +35,11 @@ impl<'t> Trees<'t> {
     fn nested(&mut self, subject: Id, graph: Id, path: &mut Vec<Id>, count: &mut usize) -> Option<Description> {
         let rows: Vec<_> = self.spo.with_prefix([subject, graph]).collect();
         *count += if id::tag(subject) == id::BLANK { rows.len() } else { 0 };
-        let statement = |[.., property, value]: [Id; 5]| {
-            let property = NamedNode::new_unchecked(self.reader.text(property));
-            Some(Statement::new(property, self.nested_value(value, graph, path, count)?))
-        };
-        let statements = rows.into_iter().map(statement).collect::<Option<_>>()?;
+        let mut statements = Vec::with_capacity(rows.len());
+        for [.., property, value] in rows {
+            let property = pool::iri(self.reader.text(property));
+            statements.push(Statement::new(property, self.nested_value(value, graph, path, count)?));
+        }
         let subject = match id::tag(subject) {
             id::IRI => NamedNode::new_unchecked(self.reader.text(subject)).into(),
             _ => BlankNode::new_unchecked(format!("bn{}", id::number(subject))).into(),
@@ -49,7 +49,7 @@ impl<'t> Trees<'t> {
 
     fn nested_value(&mut self, value: Id, graph: Id, path: &mut Vec<Id>, count: &mut usize) -> Option<Value> {
         match id::tag(value) {
-            id::IRI => Some(Value::Iri(NamedNode::new_unchecked(self.reader.text(value)))),
+            id::IRI => Some(Value::Iri(pool::iri(self.reader.text(value)))),
             id::BLANK if path.len() > DEPTH || *count > NESTED_STATEMENTS || path.contains(&value) => None,
             id::BLANK => {
                 path.push(value);
@@ -57,7 +57,7 @@ impl<'t> Trees<'t> {
                 path.pop();
                 Some(Value::Node(Box::new(node)))
             }
-            _ => Some(Value::Literal(self.reader.literal(value).into_owned())),
+            _ => Some(Value::Literal(pool::literal(self.reader.literal(value)))),
         }
     }
 }
@@ -68,27 +68,61 @@ fn stored_id(node: &Description) -> Option<Id> {
     Some(id::id(label.as_str().strip_prefix("bn")?.parse().ok()?, id::BLANK))
 }
 
-/// Stages `new` in place of what a graph says of a subject. A blank node that is just as `old` has it stays; any other is
-/// made anew, since more resources may share the old one.
-pub(super) fn replace(
-    txn: &mut Transaction<'_>,
-    [subject, graph]: [Id; 2],
-    old: &[Statement],
-    new: &[Statement],
-) -> Result<()> {
-    let node = |it: &'_ Statement| if let Value::Node(node) = &it.value { stored_id(node) } else { None };
-    let stored: FxHashMap<_, _> = old.iter().filter_map(|it| Some((node(it)?, &it.value))).collect();
-    txn.stage(Change::Replace, [subject, NONE, NONE, graph])?;
-    for statement in new {
-        match node(statement).filter(|id| stored.get(id) == Some(&&statement.value)) {
-            Some(node) => {
-                let property = txn.intern(statement.property.as_ref().into())?;
-                txn.stage(Change::Add, [subject, property, node, graph])?;
+/// What is to stand in place of all that a graph says of a subject. A blank node that is just as it was stays; any other
+/// is made anew, since more resources may share the old one.
+pub(super) struct Replacement {
+    statements: Vec<Planned>,
+    /// Whether a blank node may lose its use.
+    takes_nodes: bool,
+}
+
+enum Planned {
+    Stored([Id; 2]),
+    StoredNode(NamedNode, Id),
+    New(Statement),
+}
+
+impl Replacement {
+    /// `rows` are the ids of the `old` statements, if they are known. They serve for those that lie in `new` itself.
+    pub(super) fn new(old: &[&Statement], rows: &[[Id; 2]], new: &[Statement]) -> Self {
+        let node = |it: &'_ Statement| if let Value::Node(node) = &it.value { stored_id(node) } else { None };
+        let (mut known, mut nodes) = (vec![None; new.len()], FxHashMap::default());
+        for (place, statement) in old.iter().enumerate() {
+            match new.element_offset(statement).zip(rows.get(place)) {
+                Some((at, row)) => known[at] = Some(*row),
+                None => nodes.extend(node(statement).map(|id| (id, &statement.value))),
             }
-            None => add(txn, [subject, graph], statement)?,
         }
+        let plan = |(statement, known): (&Statement, Option<_>)| match (known, node(statement)) {
+            (Some(row), _) => Planned::Stored(row),
+            (_, Some(id)) if nodes.get(&id) == Some(&&statement.value) => {
+                Planned::StoredNode(statement.property.clone(), id)
+            }
+            _ => Planned::New(statement.clone()),
+        };
+        Self { statements: new.iter().zip(known).map(plan).collect(), takes_nodes: !nodes.is_empty() }
     }
-    Ok(())
+
+    pub(super) fn stage(self, txn: &mut Transaction<'_>, [subject, graph]: [Id; 2]) -> Result<()> {
+        txn.stage(if self.takes_nodes { Change::Replace } else { Change::Rewrite }, [subject, NONE, NONE, graph])?;
+        for planned in self.statements {
+            let [property, value] = match planned {
+                Planned::Stored(row) => row,
+                Planned::StoredNode(property, node) => [txn.intern(property.as_ref().into())?, node],
+                Planned::New(statement) => {
+                    add(txn, [subject, graph], &statement)?;
+                    continue;
+                }
+            };
+            txn.stage(Change::Add, [subject, property, value, graph])?;
+        }
+        Ok(())
+    }
+}
+
+/// Stages `new` in place of `old`, which is what a graph says of a subject.
+pub(super) fn replace(txn: &mut Transaction<'_>, it: [Id; 2], old: &[Statement], new: &[Statement]) -> Result<()> {
+    Replacement::new(&Vec::from_iter(old), &[], new).stage(txn, it)
 }
 
 /// Stages a statement, with new blank nodes. What it says of a named node is left out.

@@ -55,6 +55,6 @@ pub(crate) fn expand(name: &str) -> Option<String> {
 pub(crate) fn compact(iri: &str) -> String {
     PREFIXES
         .iter()
-        .find_map(|(prefix, namespace)| Some(format!("{prefix}:{}", iri.strip_prefix(namespace)?)))
+        .find_map(|(prefix, namespace)| Some([prefix, ":", iri.strip_prefix(namespace)?].concat()))
         .unwrap_or_else(|| format!("<{iri}>"))
 }

@@ -4,7 +4,8 @@
 
 use std::cell::RefCell;
 
-use oxrdf::{Literal, NamedNode};
+use oxrdf::vocab::xsd;
+use oxrdf::{Literal, LiteralRef, NamedNode};
 
 use super::{Description, Statement, Value};
 
@@ -28,6 +29,15 @@ pub(crate) fn string(text: &str) -> String {
 #[inline]
 pub(crate) fn iri(text: &str) -> NamedNode {
     NamedNode::new_unchecked(string(text))
+}
+
+#[inline]
+pub(crate) fn literal(literal: LiteralRef<'_>) -> Literal {
+    match (string(literal.value()), literal.language(), literal.datatype()) {
+        (text, Some(language), _) => Literal::new_language_tagged_literal_unchecked(text, string(language)),
+        (text, None, datatype) if datatype == xsd::STRING => Literal::new_simple_literal(text),
+        (text, None, datatype) => Literal::new_typed_literal(text, iri(datatype.as_str())),
+    }
 }
 
 /// An empty list, likely to have room for a record.

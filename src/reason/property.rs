@@ -100,6 +100,15 @@ impl Reasoner {
         self.link(child, predicate, parent)
     }
 
+    /// Takes in a refinement that a reader has coined, and says whether it is new. Each file tells of its own again.
+    pub(crate) fn learn_coined(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> bool {
+        let is_new = !self.hierarchy().properties.parents(property.as_str()).any(|known| known == parent.as_str());
+        if is_new {
+            self.learn(property.as_str(), rdfs::SUB_PROPERTY_OF.as_str(), parent.as_str());
+        }
+        is_new
+    }
+
     /// Puts a property of the data in the hierarchy, if its spelling implies a place there.
     pub(crate) fn meet(&mut self, property: &str) {
         for parent in self.vocabulary.implied_parents(property) {

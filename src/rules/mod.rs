@@ -21,7 +21,7 @@ pub(crate) use garbled::garbled;
 pub(crate) use normal::Normal;
 use oxrdf::NamedNodeRef;
 use rule::{Action, Rule};
-pub(crate) use runner::{Outcome, Runner};
+pub(crate) use runner::{Outcome, Runner, UndoLog};
 pub(crate) use sink::RuleSink;
 use table::Table;
 pub(crate) use tidy::Tidy;

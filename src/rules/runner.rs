@@ -39,6 +39,21 @@ pub(crate) struct Step {
     pub after: Vec<Statement>,
 }
 
+/// The changes made to one record, in order: where new statements came to stand, and those that they replaced.
+#[derive(Default)]
+pub(crate) struct UndoLog(Vec<(Range<usize>, Vec<Statement>)>);
+
+impl UndoLog {
+    /// The statements of the record as it came, given those that it has now. `None` if no row touched it.
+    pub(crate) fn before<'s>(&'s self, now: &'s [Statement]) -> Option<Vec<&'s Statement>> {
+        (!self.0.is_empty()).then(|| {
+            let mut statements = Vec::from_iter(now);
+            self.0.iter().rev().for_each(|(place, replaced)| drop(statements.splice(place.clone(), replaced)));
+            statements
+        })
+    }
+}
+
 /// What a row has done so far. For an update, `values` were added and `records` counts the statements removed.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) struct Count {
@@ -87,26 +102,22 @@ impl Runner {
 
     /// Applies the record rows among `rows`. A record that is rejected may have been changed on the way.
     pub(crate) fn apply(&mut self, rows: Range<usize>, record: &mut Description, reasoner: &Reasoner) -> Outcome {
-        self.run(rows, record, reasoner, &mut |_, _, _| {})
+        self.run(rows, record, reasoner, None, &mut |_, _, _| {})
     }
 
-    /// The same, and gives the record as it was unless it is unchanged.
+    /// The same, and adds what it replaces to `undo`. A record that is rejected is left with no statements.
     pub(crate) fn apply_keeping(
         &mut self,
         rows: Range<usize>,
         record: &mut Description,
         reasoner: &Reasoner,
-    ) -> (Outcome, Option<Description>) {
-        let mut original = None;
-        let outcome = self.run(rows, record, reasoner, &mut |_, record, _| {
-            original.get_or_insert_with(|| record.clone());
-        });
-        match outcome {
-            // One row may undo another.
-            Outcome::Changed if original.as_ref() == Some(record) => (Outcome::Unchanged, None),
-            Outcome::Rejected { .. } => (outcome, original.or_else(|| Some(record.clone()))),
-            _ => (outcome, original),
+        undo: &mut UndoLog,
+    ) -> Outcome {
+        let outcome = self.run(rows, record, reasoner, Some(undo), &mut |_, _, _| {});
+        if matches!(outcome, Outcome::Rejected { .. }) {
+            undo.0.push((0..0, std::mem::take(&mut record.statements)));
         }
+        outcome
     }
 
     /// The same, and says which row changed which value.
@@ -117,7 +128,7 @@ impl Runner {
         reasoner: &Reasoner,
     ) -> (Outcome, Vec<Step>) {
         let mut steps = Vec::new();
-        let outcome = self.run(rows, record, reasoner, &mut |row, record, changes| {
+        let outcome = self.run(rows, record, reasoner, None, &mut |row, record, changes| {
             steps.extend(changes.iter().map(|(at, after)| Step {
                 row,
                 before: at.map(|at| record.statements[at].clone()),
@@ -149,6 +160,7 @@ impl Runner {
         rows: Range<usize>,
         record: &mut Description,
         reasoner: &Reasoner,
+        mut undo: Option<&mut UndoLog>,
         watch: &mut dyn FnMut(usize, &Description, &[Change]),
     ) -> Outcome {
         let Self { rules, counts, scopes, placed, normalizer } = self;
@@ -176,7 +188,11 @@ impl Runner {
             for (at, after) in changes {
                 let range = at.map_or(placed.len()..placed.len(), |at| at..at + 1);
                 placed.splice(range.clone(), after.iter().map(|s| scopes.place(&s.property, rules, reasoner)));
-                record.statements.splice(range, after);
+                let now = range.start..range.start + after.len();
+                let replaced = record.statements.splice(range, after);
+                if let Some(undo) = &mut undo {
+                    undo.0.push((now, replaced.collect()));
+                }
             }
         }
         outcome

@@ -1,6 +1,5 @@
 //! Rules on a stream of records.
 
-use oxrdf::vocab::rdfs;
 use oxrdf::{NamedNodeRef, QuadRef};
 
 use super::{Outcome, Runner};
@@ -58,9 +57,7 @@ impl Sink for RuleSink<'_> {
     }
 
     fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {
-        if !self.reasoner.hierarchy().properties.parents(property.as_str()).any(|known| known == parent.as_str()) {
-            self.reasoner.learn(property.as_str(), rdfs::SUB_PROPERTY_OF.as_str(), parent.as_str());
-        }
+        self.reasoner.learn_coined(property, parent);
         self.sink.refines(property, parent)
     }
 

@@ -2,14 +2,12 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::Read;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::format::Format;
 use crate::model::{Diagnostic, Error, Log, Result, limits, remedy};
-use crate::read::table::{Row, read_rows};
+use crate::read::table::{Row, read_settings};
 use crate::read::{Context, Document, Input, ReadOptions};
 use crate::scheme::quoted;
 use crate::vocab::Vocabulary;
@@ -196,7 +194,12 @@ fn headed_rows<const N: usize>(
     headers: [&str; N],
     needed: usize,
 ) -> Result<([Option<usize>; N], Vec<Row>)> {
-    let mut rows = all_rows(document, context, &headers)?;
+    let is_header = |cell: &str| headers.iter().any(|header| cell.eq_ignore_ascii_case(header));
+    let mut rows = Vec::new();
+    read_settings(document, context, &is_header, &mut |row| {
+        rows.push(row.clone());
+        Ok(())
+    })?;
     let places = |row: &Row| headers.map(|header| row.cells().position(|cell| cell.eq_ignore_ascii_case(header)));
     let found = rows.iter().position(|row| places(row)[..needed].iter().all(Option::is_some));
     let found = found.ok_or_else(|| {
@@ -233,28 +236,4 @@ fn headed_rows<const N: usize>(
         }
     }
     Ok((columns, body))
-}
-
-fn all_rows(document: Document<'_>, context: &Context<'_>, headers: &[&str]) -> Result<Vec<Row>> {
-    let mut bytes = Vec::new();
-    document.bytes().take(limits::RECORD_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    let format = match bytes[..] {
-        _ if bytes.len() > limits::RECORD_BYTES => {
-            return Err(Error::limit("the size of a table", format_args!("{} MiB", limits::RECORD_BYTES >> 20)));
-        }
-        [b'P', b'K', 3, 4, ..] if memchr::memmem::find(&bytes, b"META-INF/manifest.xml").is_some() => Format::Ods,
-        [b'P', b'K', 3, 4, ..] => Format::Xlsx,
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            return Err(Error::syntax("this is an old or encrypted Excel file").with_help("save it as xlsx or CSV"));
-        }
-        _ if context.origin.name.to_ascii_lowercase().ends_with(".tsv") => Format::Tsv,
-        _ => Format::Csv,
-    };
-    let is_header = |cell: &str| headers.iter().any(|header| cell.eq_ignore_ascii_case(header));
-    let mut rows = Vec::new();
-    read_rows(Document::new(&bytes[..]), format, context, &is_header, &mut |row| {
-        rows.push(row.clone());
-        Ok(())
-    })?;
-    Ok(rows)
 }

@@ -4,7 +4,6 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -14,6 +13,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::changes::hash_of;
 use super::documents::Scope;
+use crate::store::SEARCH_INDEX;
 use crate::store::id::Id;
 
 /// A search may still be on a snapshot that another has already left behind.
@@ -56,8 +56,17 @@ pub(super) struct Folder {
     store: PathBuf,
 }
 
+#[cfg(unix)]
 fn status(path: &Path) -> io::Result<(u64, u64, i64, i64)> {
+    use std::os::unix::fs::MetadataExt;
     fs::metadata(path).map(|file| (file.ino(), file.len(), file.ctime(), file.ctime_nsec()))
+}
+
+#[cfg(not(unix))]
+fn status(path: &Path) -> io::Result<(u64, u64, i64, i64)> {
+    let file = fs::metadata(path)?;
+    let time = file.modified()?.duration_since(std::time::UNIX_EPOCH).unwrap_or_default();
+    Ok((0, file.len(), time.as_secs().cast_signed(), time.subsec_nanos().into()))
 }
 
 fn mapped(path: &Path) -> io::Result<FileSlice> {
@@ -81,7 +90,7 @@ impl Folder {
             Scope::Elements => "elements".to_owned(),
             Scope::Property(iri) => format!("{:016x}", hash_of(iri)),
         };
-        Self { path: store.join("search").join(name), store: store.to_owned() }
+        Self { path: store.join(SEARCH_INDEX).join(name), store: store.to_owned() }
     }
 
     pub(super) fn path(&self) -> &Path {

@@ -34,6 +34,10 @@ impl Slot {
         self.0[0] ^ self.0[1] ^ self.0[2]
     }
 
+    pub(crate) fn is_of(self, kind: Kind) -> bool {
+        self.0[1] >> 56 == kind as u64
+    }
+
     pub(crate) fn new(source: &str, kind: Kind, name: &str) -> Self {
         let hash = xxh3_128(name.as_bytes());
         Self([source_hash(source), (kind as u64) << 56 | (hash >> 72) as u64, hash as u64])

@@ -183,7 +183,7 @@ impl Transaction<'_> {
     }
 
     /// Makes every string so far readable in the transaction.
-    pub(super) fn write_strings(&mut self) -> Result<()> {
+    pub(crate) fn write_strings(&mut self) -> Result<()> {
         self.dictionary.write_block(&mut self.txn, self.tables.text, self.state.next_number)?;
         let first = std::mem::replace(&mut self.dictionary.first_unindexed, self.state.next_number);
         let mut rows = std::mem::take(&mut self.dictionary.seen).slots;

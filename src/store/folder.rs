@@ -28,6 +28,8 @@ const UNFINISHED_FORMAT: &str = "FORMAT.new";
 const DATA: &str = "data.mdb";
 const READERS_LOCK: &str = "lock.mdb";
 pub(super) const WRITER_LOCK: &str = "writer.lock";
+/// The folder of the search index. It is derived data, which may be removed at any time.
+pub(crate) const SEARCH_INDEX: &str = "search";
 
 /// LMDB's locks break if one process opens a store twice, so those that are open are shared.
 static OPEN: Mutex<Vec<(PathBuf, Weak<Database>)>> = Mutex::new(Vec::new());

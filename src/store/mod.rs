@@ -39,7 +39,7 @@ use std::sync::Arc;
 
 pub(crate) use apply::Applied;
 pub(crate) use dictionary::tag_name;
-pub(crate) use folder::Database;
+pub(crate) use folder::{Database, SEARCH_INDEX};
 use heed::types::Bytes;
 use heed::{MdbError, RoTxn, WithoutTls};
 pub(crate) use index::Scan;

@@ -11,6 +11,13 @@ use super::text::Block;
 use super::{Pages, Scan, State, Table, damaged};
 use crate::model::Result;
 
+/// The blocks of text that a reader remembers.
+const BLOCKS: u64 = 1024;
+/// Looking for one string takes as long as reading this many hashes in order.
+const HASHES_PER_LOOK_UP: u64 = 400;
+/// The most bits that stand for the hashes.
+const HASH_BITS: u64 = 1 << 28;
+
 pub(crate) struct Reader<'t> {
     pub(super) pages: Pages<'t>,
     pub(super) state: State,
@@ -18,6 +25,12 @@ pub(crate) struct Reader<'t> {
     pub(super) tags: Vec<&'t str>,
     /// The blocks of text used last, the latest first.
     recent: Cell<[Block<'t>; 2]>,
+    /// More of them, by the number that was asked for, once there have been enough look-ups to pay for the room.
+    blocks: OnceCell<Box<[Cell<Block<'t>>]>>,
+    /// A bit for the start of each string's hash, once looking for strings that are not there has cost as much.
+    hashes: OnceCell<Vec<u64>>,
+    /// The look-ups of blocks, and of strings that were not there.
+    misses: [Cell<u64>; 2],
     counts: OnceCell<Vec<(Id, u32, u64)>>,
 }
 
@@ -86,18 +99,15 @@ impl<'t> Reader<'t> {
             tags.resize(id::tag(tag).saturating_sub(id::FIRST_LISTED) as usize, "");
             tags.push(name);
         }
-        Self { pages, state, tags, recent: Cell::default(), counts: OnceCell::new() }
+        let (recent, blocks, hashes, misses, counts) = Default::default();
+        Self { pages, state, tags, recent, blocks, hashes, misses, counts }
     }
 
     /// Another reader of the same snapshot, which may borrow for a shorter time.
     pub(crate) fn again(&self) -> Reader<'_> {
-        Reader {
-            pages: self.pages,
-            state: self.state,
-            tags: self.tags.clone(),
-            recent: Cell::default(),
-            counts: self.counts.clone(),
-        }
+        let (recent, blocks, hashes, misses) = Default::default();
+        let (tags, counts) = (self.tags.clone(), self.counts.clone());
+        Reader { pages: self.pages, state: self.state, tags, recent, blocks, hashes, misses, counts }
     }
 
     /// Tells this snapshot from those before and after it: every commit gives a higher number.
@@ -146,20 +156,56 @@ impl<'t> Reader<'t> {
         let block = if latest.holds(number) {
             Some(latest)
         } else {
-            let block = if earlier.holds(number) { Some(earlier) } else { self.pages.block(number) };
+            let block = if earlier.holds(number) { Some(earlier) } else { self.block(number) };
             block.inspect(|block| self.recent.set([*block, latest]))
         };
         let text = block.and_then(|block| simdutf8::basic::from_utf8(block.get(number)?).ok());
         text.filter(|text| !text.is_empty()).or_else(|| self.pages.fail(damaged("a string is missing"))).unwrap_or("")
     }
 
+    /// Properties, types and languages are asked for again and again, between the values of each record.
+    fn block(&self, number: u64) -> Option<Block<'t>> {
+        if self.misses[0].replace(self.misses[0].get() + 1) < BLOCKS / 16 {
+            return self.pages.block(number);
+        }
+        let blocks = self.blocks.get_or_init(|| (0..BLOCKS).map(|_| Cell::default()).collect());
+        let known = &blocks[(number / 16 % BLOCKS) as usize];
+        if !known.get().holds(number) {
+            known.set(self.pages.block(number)?);
+        }
+        Some(known.get())
+    }
+
     /// The number of a string, if the store has it.
     pub(crate) fn number(&self, text: &str) -> Option<u64> {
         if text.is_empty() {
-            Some(0)
-        } else {
-            self.pages.find(text, dictionary::hash(text.as_bytes(), self.state.seed))
+            return Some(0);
         }
+        let hash = dictionary::hash(text.as_bytes(), self.state.seed);
+        let found = self.may_have((hash >> 96) as u64).then(|| self.pages.find(text, hash))?;
+        self.misses[1].update(|misses| misses + u64::from(found.is_none()));
+        found
+    }
+
+    /// Whether a string may have a hash that starts with these 32 bits. Most of those that a query computes are new.
+    fn may_have(&self, hash: u64) -> bool {
+        if self.misses[1].get() <= self.state.next_number / HASHES_PER_LOOK_UP + 64 {
+            return true;
+        }
+        let bits = (self.state.next_number * 16).clamp(64, HASH_BITS).next_multiple_of(64);
+        let place = |hash: u64| (hash as u32 as u64 * bits) >> 32;
+        let hashes = self.hashes.get_or_init(|| {
+            let (mut all, mut scan) =
+                (vec![0; bits as usize / 64], Scan::<2>::new(self.pages, self.pages.tables.hashes));
+            scan.seek(&[]);
+            scan.read_while(|row| {
+                let place = place(id::number(row[0]));
+                all[place as usize / 64] |= 1 << (place % 64);
+                true
+            });
+            all
+        });
+        hashes[place(hash) as usize / 64] >> (place(hash) % 64) & 1 == 1
     }
 
     pub(crate) fn iri(&self, iri: &str) -> Option<Id> {

@@ -157,11 +157,6 @@ impl<'d> Transaction<'d> {
         self.written.push([subject, graph]);
     }
 
-    /// Makes the text of the terms so far readable.
-    pub(crate) fn flush_strings(&mut self) -> Result<()> {
-        self.write_strings()
-    }
-
     /// Runs `work` with the store as it was when the transaction began, which staging does not disturb.
     pub(crate) fn with_first_state<T>(&mut self, work: impl FnOnce(&mut Self, &Reader<'_>) -> Result<T>) -> Result<T> {
         let database = self.database;

@@ -10,7 +10,6 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use oxrdf::vocab::rdfs;
 use oxrdf::{BlankNodeRef, GraphNameRef, NamedNode, NamedNodeRef, NamedOrBlankNodeRef, Quad, QuadRef, TermRef};
 
 use crate::backend::TemporaryStore;
@@ -279,9 +278,7 @@ impl Sink for Converter<'_, '_> {
     }
 
     fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {
-        if !self.reasoner.hierarchy().properties.parents(property.as_str()).any(|known| known == parent.as_str()) {
-            self.reasoner.learn(property.as_str(), rdfs::SUB_PROPERTY_OF.as_str(), parent.as_str());
-        }
+        self.reasoner.learn_coined(property, parent);
         if let (Records::Spooled, Route::Spooled(Some(loader))) = (&self.records, &mut self.route) {
             return loader.refines(property, parent);
         }

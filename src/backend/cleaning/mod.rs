@@ -4,26 +4,26 @@
 //! source, so those are cleaned once they are in the transaction.
 
 mod original;
+mod spool;
 mod stored;
 mod tables;
-
-use std::fs::File;
-use std::io::{BufRead, BufReader, BufWriter, Seek, Write};
 
 use original::{Original, Rejected, distinct_words};
 pub(crate) use original::{has_originals, restore, shown};
 use rustc_hash::{FxHashMap, FxHashSet};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use spool::Spool;
 pub(crate) use tables::{Provenance, provenance, set_rules, stored_rules};
 
 use super::tree::{from_json, to_json};
 use crate::model::{Description, Result};
 use crate::reason::Reasoner;
-use crate::rules::{Outcome, Runner};
+use crate::rules::{Outcome, Runner, UndoLog};
 use crate::store::Transaction;
 use crate::store::annotations::{Kind, Slot};
 use crate::store::id::Id;
+
+/// Annotations that are sorted at one go, in bytes. In order, they take a fraction of the time to write.
+const SORTED_BYTES: usize = 32 << 20;
 
 /// The tables that hold for a load, in the order in which they run; each for one source or for all.
 pub(crate) type Runners<'r> = Vec<(Option<String>, &'r mut Runner)>;
@@ -34,6 +34,7 @@ pub(crate) struct Cleaner<'r> {
     sources: FxHashMap<Id, Source>,
     /// Rows of graph and subject that are yet to be cleaned.
     waiting: Vec<[Id; 2]>,
+    /// What is to be written once the load has been applied: a line for each, with its slot and its text, if any.
     annotations: Spool,
     /// The lengths of both when the current file began.
     mark: (usize, u64),
@@ -47,46 +48,6 @@ struct Source {
     runners: Vec<usize>,
     can_stream: bool,
     had_originals: bool,
-}
-
-/// What is to be done to the annotations once the load has been applied.
-#[derive(Serialize, Deserialize)]
-enum Pending {
-    Remove([Slot; 2]),
-    Original(Slot, Original),
-    Rejected(Slot, Rejected),
-}
-
-/// JSON lines in a file with no name, which is made on first use.
-#[derive(Default)]
-struct Spool {
-    file: Option<BufWriter<File>>,
-    bytes: u64,
-}
-
-impl Spool {
-    fn push(&mut self, item: &impl Serialize) -> Result<()> {
-        let file = match &mut self.file {
-            Some(file) => file,
-            none => none.insert(BufWriter::new(tempfile::tempfile()?)),
-        };
-        let line = to_json(item) + "\n";
-        self.bytes += line.len() as u64;
-        Ok(file.write_all(line.as_bytes())?)
-    }
-
-    fn truncate(&mut self, bytes: u64) -> Result<()> {
-        self.bytes = bytes;
-        let Some(file) = &mut self.file else { return Ok(()) };
-        file.seek(std::io::SeekFrom::Start(bytes))?;
-        Ok(file.get_ref().set_len(bytes)?)
-    }
-
-    fn drain<T: DeserializeOwned>(&mut self, mut each: impl FnMut(T) -> Result<()>) -> Result<()> {
-        let Some(mut file) = std::mem::take(self).file else { return Ok(()) };
-        file.rewind()?;
-        BufReader::new(file.get_ref()).lines().try_for_each(|line| each(from_json(&line?)?))
-    }
 }
 
 impl<'r> Cleaner<'r> {
@@ -119,7 +80,7 @@ impl<'r> Cleaner<'r> {
     }
 
     pub(crate) fn begin_file(&mut self) {
-        self.mark = (self.waiting.len(), self.annotations.bytes);
+        self.mark = (self.waiting.len(), self.annotations.len());
     }
 
     pub(crate) fn abandon_file(&mut self) -> Result<()> {
@@ -135,7 +96,7 @@ impl<'r> Cleaner<'r> {
             return Ok(());
         };
         let slots = [Kind::Original, Kind::Rejected].map(|kind| Slot::new(&source.iri, kind, &format!("<{iri}")));
-        self.annotations.push(&Pending::Remove(slots))
+        slots.into_iter().try_for_each(|slot| put_off(&mut self.annotations, slot, ""))
     }
 
     /// Leaves a subject to be cleaned when the load has been applied.
@@ -146,75 +107,85 @@ impl<'r> Cleaner<'r> {
         }
     }
 
-    /// Cleans a record on its way in, where that can be done. Gives the record as it came, if that was otherwise; one
-    /// that is rejected is left with no statements.
+    /// Cleans a record on its way in, where that can be done, and gives what that replaced. One that is rejected is left
+    /// with no statements.
     pub(crate) fn stream(
         &mut self,
         txn: &mut Transaction<'_>,
         [subject, graph]: [Id; 2],
         record: &mut Description,
         reasoner: &Reasoner,
-    ) -> Result<Option<Description>> {
-        let Some(source) = self.sources.get(&graph) else { return Ok(None) };
-        let (true, Some(iri)) = (source.can_stream, record.iri().map(str::to_owned)) else {
+    ) -> Result<UndoLog> {
+        let mut undo = UndoLog::default();
+        let Some(source) = self.sources.get(&graph) else { return Ok(undo) };
+        if !source.can_stream || record.iri().is_none() {
             self.defer(graph, subject);
-            return Ok(None);
-        };
-        let mut came = None;
+            return Ok(undo);
+        }
         for &runner in &source.runners {
             let runner = &mut *self.runners[runner].1;
-            let (outcome, before) = runner.apply_keeping(0..runner.rules().len(), record, reasoner);
-            came = came.or(before);
-            if matches!(outcome, Outcome::Rejected { .. }) {
-                record.statements.clear();
+            if let Outcome::Rejected { .. } = runner.apply_keeping(0..runner.rules().len(), record, reasoner, &mut undo)
+            {
                 break;
             }
         }
-        let Some(came) = came else { return Ok(None) };
-        if self.keeps_originals && record.statements.is_empty() {
-            let rejected = Rejected {
-                iri: Some(iri),
-                position: txn.fresh_position(),
-                statements: distinct_words(&came.statements),
-            };
-            self.annotations.push(&Pending::Rejected(rejected.slot(&source.iri), rejected))?;
-        } else if self.keeps_originals {
-            let slot = Slot::new(&source.iri, Kind::Original, &format!("<{iri}"));
-            let original = Original::of(&came.statements, &record.statements);
-            original.map(|original| self.annotations.push(&Pending::Original(slot, original))).transpose()?;
+        let came = self.keeps_originals.then(|| undo.before(&record.statements)).flatten();
+        let Some((came, iri)) = came.zip(record.iri()) else { return Ok(undo) };
+        if record.statements.is_empty() {
+            let (iri, position) = (Some(iri.to_owned()), txn.fresh_position());
+            let rejected = Rejected { iri, position, statements: distinct_words(came) };
+            put_off(&mut self.annotations, rejected.slot(&source.iri), &to_json(&rejected))?;
+        } else if let Some(original) = Original::of(came, &record.statements) {
+            let slot = Slot::new(&source.iri, Kind::Original, &["<", iri].concat());
+            put_off(&mut self.annotations, slot, &to_json(&original))?;
         }
-        Ok(Some(came))
+        Ok(undo)
     }
 
     /// Writes the annotations that have been put off.
     fn annotate(&mut self, txn: &mut Transaction<'_>) -> Result<()> {
-        let mut written = FxHashSet::default();
-        self.annotations.drain(|pending| {
-            // Two records of one name are one in the store, so what is kept of them is one too.
-            let earlier = |slot: Slot, is_repeated: bool| {
-                is_repeated.then(|| txn.reader().annotation(slot).map(str::to_owned)).flatten()
-            };
-            let (slot, text) = match pending {
-                Pending::Remove(slots) => return slots.into_iter().try_for_each(|slot| txn.annotate(slot, None)),
-                Pending::Original(slot, original) => {
-                    let mut all = earlier(slot, !written.insert(slot.digest()))
-                        .map(|it| from_json::<Original>(&it))
-                        .transpose()?;
-                    match &mut all {
-                        Some(all) => all.append(original),
-                        none => *none = Some(original),
-                    }
-                    (slot, to_json(&all))
+        let (mut written, mut waiting, mut bytes) = (FxHashSet::default(), Vec::new(), 0);
+        let mut write = |waiting: &mut Vec<(Slot, String)>| {
+            waiting.sort_by_key(|(slot, _)| *slot);
+            waiting.drain(..).try_for_each(|(slot, text)| {
+                if text.is_empty() {
+                    return txn.annotate(slot, None);
                 }
-                Pending::Rejected(slot, mut rejected) => {
-                    if let Some(earlier) = earlier(slot, !written.insert(slot.digest()) && rejected.iri.is_some()) {
-                        rejected.statements.splice(..0, from_json::<Rejected>(&earlier)?.statements);
-                    }
-                    rejected.position = self.old_positions.get(&slot).copied().unwrap_or(rejected.position);
-                    (slot, to_json(&rejected))
-                }
-            };
-            txn.annotate(slot, Some(&text))
-        })
+                let is_repeated = !written.insert(slot.digest());
+                let earlier = is_repeated.then(|| txn.reader().annotation(slot).map(str::to_owned)).flatten();
+                txn.annotate(slot, Some(&joined(slot, earlier, text, &self.old_positions)?))
+            })
+        };
+        self.annotations.drain_lines(|line| {
+            let (slot, text) = line.split_once(' ').unwrap_or((line, ""));
+            waiting.push((from_json(slot)?, text.to_owned()));
+            bytes += line.len();
+            if bytes >= SORTED_BYTES {
+                bytes = 0;
+                write(&mut waiting)?;
+            }
+            Ok(())
+        })?;
+        write(&mut waiting)
     }
+}
+
+fn put_off(annotations: &mut Spool, slot: Slot, text: &str) -> Result<()> {
+    annotations.push_line(&[&to_json(&slot), " ", text])
+}
+
+/// The annotation to write. Two records of one name are one in the store, so what is kept of them is one too.
+fn joined(slot: Slot, earlier: Option<String>, text: String, old_positions: &FxHashMap<Slot, Id>) -> Result<String> {
+    if slot.is_of(Kind::Original) {
+        let Some(earlier) = earlier else { return Ok(text) };
+        let mut all = from_json::<Original>(&earlier)?;
+        all.append(from_json(&text)?);
+        return Ok(to_json(&all));
+    }
+    let mut rejected = from_json::<Rejected>(&text)?;
+    if let Some(earlier) = earlier.filter(|_| rejected.iri.is_some()) {
+        rejected.statements.splice(..0, from_json::<Rejected>(&earlier)?.statements);
+    }
+    rejected.position = old_positions.get(&slot).copied().unwrap_or(rejected.position);
+    Ok(to_json(&rejected))
 }

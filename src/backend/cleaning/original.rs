@@ -46,24 +46,41 @@ fn digest(statement: &Statement) -> u64 {
 }
 
 /// The statements as a store holds them, with their digests: each once, but that every blank node is one of its own.
-pub(super) fn distinct(statements: &[Statement]) -> Vec<(u64, &Statement)> {
-    let mut seen = FxHashSet::with_capacity_and_hasher(statements.len(), Default::default());
-    let is_blank = |it: &Statement| matches!(&it.value, Value::Node(node) if node.iri().is_none());
-    statements.iter().map(|it| (digest(it), it)).filter(|(digest, it)| is_blank(it) || seen.insert(*digest)).collect()
+fn distinct<'s>(statements: impl IntoIterator<Item = &'s Statement>) -> Vec<(u64, &'s Statement)> {
+    without_repeats(statements.into_iter().map(|it| (digest(it), it)).collect())
 }
 
-pub(super) fn distinct_words(statements: &[Statement]) -> Vec<Words> {
+fn without_repeats(mut statements: Vec<(u64, &Statement)>) -> Vec<(u64, &Statement)> {
+    // Most records repeat nothing, which a bit for each digest can show.
+    let mut bits = [0_u64; 64];
+    let is_known = |(digest, _): &(u64, _)| {
+        let (word, bit) = (&mut bits[(digest >> 6) as usize % 64], 1 << (digest % 64));
+        std::mem::replace(word, *word | bit) & bit != 0
+    };
+    if statements.iter().any(is_known) {
+        let mut seen = FxHashSet::default();
+        let is_blank = |it: &Statement| matches!(&it.value, Value::Node(node) if node.iri().is_none());
+        statements.retain(|(digest, it)| is_blank(it) || seen.insert(*digest));
+    }
+    statements
+}
+
+pub(super) fn distinct_words<'s>(statements: impl IntoIterator<Item = &'s Statement>) -> Vec<Words> {
     distinct(statements).into_iter().map(|(_, statement)| words(statement)).collect()
 }
 
 impl Original {
     /// `None` if the two are alike.
-    pub(super) fn of(original: &[Statement], cleaned: &[Statement]) -> Option<Self> {
-        let cleaned = distinct(cleaned);
+    pub(super) fn of<'s>(original: impl IntoIterator<Item = &'s Statement>, cleaned: &'s [Statement]) -> Option<Self> {
+        let digests: Vec<_> = cleaned.iter().map(|it| (digest(it), it)).collect();
+        // A statement that no rule touched may be the very same one in both.
+        let digested = |it| cleaned.element_offset(it).map_or_else(|| (digest(it), it), |at| digests[at]);
+        let original = without_repeats(original.into_iter().map(digested).collect());
+        let cleaned = without_repeats(digests);
         let mut places: Vec<_> = cleaned.iter().map(|(digest, _)| *digest).zip(0..).collect();
         places.sort_unstable();
         let (mut it, mut is_kept, mut next) = (Self::default(), vec![false; cleaned.len()], 0);
-        for (place, (digest, statement)) in distinct(original).into_iter().enumerate() {
+        for (place, (digest, statement)) in original.into_iter().enumerate() {
             match places.get(places.partition_point(|it| *it < (digest, next))).filter(|it| it.0 == digest) {
                 Some(&(_, kept)) => (is_kept[kept], next) = (true, kept + 1),
                 None => it.taken.push((place, words(statement))),

@@ -7,11 +7,11 @@ use oxrdf::NamedNode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::original::{Original, Rejected, distinct_words};
-use super::{Cleaner, Pending, Spool};
-use crate::backend::tree::{self, Trees, Words};
-use crate::model::{Description, Diagnostic, Result, Statement, Value};
+use super::{Cleaner, Runners, Spool, put_off};
+use crate::backend::tree::{self, Replacement, Trees, Words, from_json, to_json};
+use crate::model::{Description, Diagnostic, Result, Statement, Value, pool};
 use crate::reason::{Reasoner, Role, ViewOptions};
-use crate::rules::{Outcome, Runner, Stage};
+use crate::rules::{Outcome, Runner, Stage, UndoLog};
 use crate::sparql::{self, QueryOptions, Scope};
 use crate::store::annotations::{Kind, Slot};
 use crate::store::id::{self, Id, Numbers};
@@ -21,8 +21,8 @@ use crate::view::{Context, Records, StoredNodes, reasoner_for};
 /// Resources that are read at one go, between two stretches of staging.
 const BATCH: usize = 512;
 
-/// A resource before the first rule changed it: its graph, its id, its IRI, its place and its statements.
-type Came = (Id, Id, Option<String>, Id, Vec<Words>);
+/// A resource before the first rule changed it: its graph, its id, its place and its statements.
+type Came = (Id, Id, Id, Vec<Words>);
 
 /// One run of some tables over the resources of some sources.
 struct Run<'r, 'd> {
@@ -30,9 +30,16 @@ struct Run<'r, 'd> {
     context: Context<'r>,
     /// Rows of graph and subject, sorted.
     subjects: Vec<[Id; 2]>,
-    /// `None` if originals are not kept.
-    came: Option<Spool>,
-    is_spooled: FxHashSet<[Id; 2]>,
+    keeping: Keeping<'r>,
+}
+
+/// How the originals are kept.
+enum Keeping<'k> {
+    Not,
+    /// Each record is visited once, so its annotation can be made there and then.
+    AtOnce(&'k mut Spool),
+    /// A row of SPARQL may change it again. Until the end, it waits as it came, and is listed.
+    Later(Spool, FxHashSet<[Id; 2]>),
 }
 
 impl Cleaner<'_> {
@@ -52,35 +59,58 @@ impl Cleaner<'_> {
             by_tables.entry(runners.unwrap_or_default()).or_default().extend(waiting);
         }
         for (runners, subjects) in by_tables {
-            let (came, is_spooled) = (self.keeps_originals.then(Spool::default), FxHashSet::default());
-            let mut run = Run { txn, context, subjects, came, is_spooled };
+            let has_updates = runners.iter().any(|it| self.runners[*it].1.rules().has_updates());
+            let keeping = match (self.keeps_originals, has_updates) {
+                (false, _) => Keeping::Not,
+                (true, false) => Keeping::AtOnce(&mut self.annotations),
+                (true, true) => Keeping::Later(Spool::default(), FxHashSet::default()),
+            };
+            let (mut run, mut waiting) = (Run { txn, context, subjects, keeping }, Vec::new());
             for runner in runners {
-                let runner = &mut *self.runners[runner].1;
-                for stage in runner.rules().clone().stages() {
+                for stage in self.runners[runner].1.rules().clone().stages() {
                     match stage {
-                        Stage::Records(rows) => run.records(runner, rows)?,
-                        Stage::Update { row, text } => run.update(runner, row, text)?,
+                        Stage::Records(rows) => waiting.push((runner, rows)),
+                        Stage::Update { row, text } => {
+                            run.records(&mut self.runners, &std::mem::take(&mut waiting))?;
+                            run.update(self.runners[runner].1, row, text)?;
+                        }
                     }
                 }
             }
-            let Some(mut came) = run.came else { continue };
+            run.records(&mut self.runners, &waiting)?;
+            let Keeping::Later(mut came, _) = run.keeping else { continue };
             let reader = txn.reader();
             let reader = &reader.again();
             let mut trees = Trees::new(reader);
-            came.drain(|(graph, subject, iri, position, statements): Came| {
-                let (source, Some(now)) = (reader.source_iri(graph), trees.get(subject, graph)) else { return Ok(()) };
-                if now.statements.is_empty() && !statements.is_empty() {
-                    let rejected = Rejected { iri, position, statements };
-                    return self.annotations.push(&Pending::Rejected(rejected.slot(source), rejected));
-                }
-                let slot = Slot::new(source, Kind::Original, &reader.spell(subject));
-                let came = statements.iter().map(|words| tree::statement(words)).collect::<Result<Vec<_>>>()?;
-                let original = Original::of(&came, &now.statements);
-                original.map_or(Ok(()), |original| self.annotations.push(&Pending::Original(slot, original)))
+            came.drain_lines(|line| {
+                let (graph, subject, position, came): Came = from_json(line)?;
+                let Some(now) = trees.get(subject, graph) else { return Ok(()) };
+                let came = came.iter().map(|words| tree::statement(words)).collect::<Result<Vec<_>>>()?;
+                let (it, came) = ([graph, subject], Vec::from_iter(&came));
+                keep_original(&mut self.annotations, reader, it, || position, came, &now.statements)
             })?;
         }
         self.annotate(txn)
     }
+}
+
+/// Puts off the annotation of a resource that `came` as it did, and is `now` otherwise.
+fn keep_original<'s>(
+    annotations: &mut Spool,
+    reader: &Reader<'_>,
+    [graph, subject]: [Id; 2],
+    position: impl FnOnce() -> Id,
+    came: Vec<&'s Statement>,
+    now: &'s [Statement],
+) -> Result<()> {
+    let source = reader.source_iri(graph);
+    if now.is_empty() && !came.is_empty() {
+        let iri = (id::tag(subject) == id::IRI).then(|| reader.text(subject).to_owned());
+        let rejected = Rejected { iri, position: position(), statements: distinct_words(came) };
+        return put_off(annotations, rejected.slot(source), &to_json(&rejected));
+    }
+    let slot = Slot::new(source, Kind::Original, &reader.spell(subject));
+    Original::of(came, now).map_or(Ok(()), |original| put_off(annotations, slot, &to_json(&original)))
 }
 
 /// Whether a subject is no part of another.
@@ -88,9 +118,17 @@ fn is_root(reader: &Reader<'_>, [graph, subject]: [Id; 2]) -> bool {
     id::tag(subject) == id::IRI || reader.referrers(subject, graph).is_empty()
 }
 
-fn came(reader: &Reader<'_>, [graph, subject]: [Id; 2], resource: &Description) -> Came {
-    let position = reader.position(subject, graph).unwrap_or_default();
-    (graph, subject, resource.iri().map(str::to_owned), position, distinct_words(&resource.statements))
+/// The line that holds a [`Came`].
+fn came<'s>(
+    reader: &Reader<'_>,
+    it @ [graph, subject]: [Id; 2],
+    all: impl IntoIterator<Item = &'s Statement>,
+) -> String {
+    to_json(&(graph, subject, position(reader, it), distinct_words(all)))
+}
+
+fn position(reader: &Reader<'_>, [graph, subject]: [Id; 2]) -> Id {
+    reader.position(subject, graph).unwrap_or_default()
 }
 
 impl Run<'_, '_> {
@@ -98,16 +136,22 @@ impl Run<'_, '_> {
         reasoner_for(&self.txn.reader(), self.context.vocabulary, &ViewOptions::default())
     }
 
-    fn records(&mut self, runner: &mut Runner, rows: Range<usize>) -> Result<()> {
+    /// Runs these rows of these runners, one after another, on each record.
+    fn records(&mut self, runners: &mut Runners<'_>, rows: &[(usize, Range<usize>)]) -> Result<()> {
+        if rows.is_empty() {
+            return Ok(());
+        }
         let (reasoner, mut labels) = (&self.reasoner()?, FxHashMap::default());
         for batch in self.subjects.chunks(BATCH) {
             let (reader, mut changed) = (self.txn.reader(), Vec::new());
             let reader = &reader.again();
             let (mut trees, records, nodes) =
                 (Trees::new(reader), Records::new(reader, reasoner), StoredNodes::new(reader));
-            let mut spo = reader.spo();
+            let (mut spo, mut stored) = (reader.spo(), Vec::new());
             for &it @ [graph, subject] in batch {
-                let is_record = spo.with_prefix([subject, graph]).any(|row| records.makes_record(row[3]));
+                stored.clear();
+                stored.extend(spo.with_prefix([subject, graph]).map(|[.., property, value]| [property, value]));
+                let is_record = stored.iter().any(|[property, _]| records.makes_record(*property));
                 if !is_record || records.is_excluded(subject) || !is_root(reader, it) {
                     continue;
                 }
@@ -120,34 +164,48 @@ impl Run<'_, '_> {
                     });
                     continue;
                 };
-                for (statement, [.., value]) in record.statements.iter_mut().zip(spo.with_prefix([subject, graph])) {
+                for (statement, &[_, value]) in record.statements.iter_mut().zip(&stored) {
                     if id::tag(value) == id::IRI {
                         let labelled = labels.entry(value).or_insert_with(|| labelled(reader, &nodes, reasoner, value));
                         labelled.iter().for_each(|node| statement.value = Value::Node(Box::new(node.clone())));
                     }
                 }
-                let (outcome, Some(before)) = runner.apply_keeping(rows.clone(), &mut record, reasoner) else {
-                    continue;
-                };
-                matches!(outcome, Outcome::Rejected { .. }).then(|| record.statements.clear());
-                if let Some(spool) = self.came.as_mut().filter(|_| self.is_spooled.insert(it)) {
-                    spool.push(&came(reader, it, &before))?;
+                let mut undo = UndoLog::default();
+                for (runner, rows) in rows {
+                    let outcome = runners[*runner].1.apply_keeping(rows.clone(), &mut record, reasoner, &mut undo);
+                    if let Outcome::Rejected { .. } = outcome {
+                        break;
+                    }
                 }
-                changed.push(([subject, graph], before.statements, record.statements));
+                // One row may undo another.
+                let now = &record.statements[..];
+                if let Some(before) = undo.before(now).filter(|before| !before.iter().copied().eq(now)) {
+                    changed.push(([subject, graph], Replacement::new(&before, &stored, now)));
+                    match &mut self.keeping {
+                        Keeping::AtOnce(all) => keep_original(all, reader, it, || position(reader, it), before, now)?,
+                        Keeping::Later(spool, listed) => {
+                            listed.insert(it).then(|| spool.push_line(&[&came(reader, it, before)])).transpose()?;
+                        }
+                        Keeping::Not => {}
+                    }
+                }
+                pool::keep(record);
             }
             labels.retain(|_, node| node.is_some());
-            changed.into_iter().try_for_each(|(it, old, new)| tree::replace(self.txn, it, &old, &new))?;
+            changed.into_iter().try_for_each(|(it, replacement)| replacement.stage(self.txn, it))?;
         }
         self.txn.apply(&|property| reasoner.hierarchy().is_dublin_core(property)).map(drop)
     }
 
     fn update(&mut self, runner: &mut Runner, row: usize, text: &str) -> Result<()> {
-        if let Some(spool) = &mut self.came {
+        if let Keeping::Later(spool, listed) = &mut self.keeping {
             let reader = self.txn.reader();
             let reader = &reader.again();
             let mut trees = Trees::new(reader);
-            for &it in self.subjects.iter().filter(|it| is_root(reader, **it) && self.is_spooled.insert(**it)) {
-                trees.get(it[1], it[0]).map(|resource| spool.push(&came(reader, it, &resource))).transpose()?;
+            for &it in self.subjects.iter().filter(|it| is_root(reader, **it) && listed.insert(**it)) {
+                if let Some(resource) = trees.get(it[1], it[0]) {
+                    spool.push_line(&[&came(reader, it, &resource.statements)])?;
+                }
             }
         }
         let (mut graphs, mut subjects): (Vec<_>, _) =
@@ -166,8 +224,11 @@ impl Run<'_, '_> {
         for graph in graphs {
             for it in reader.subjects().with_prefix([graph]).filter(|row| row[2] > start).map(|row| [graph, row[1]]) {
                 self.subjects.push(it);
-                if let Some(spool) = self.came.as_mut().filter(|_| is_root(&reader, it) && self.is_spooled.insert(it)) {
-                    spool.push(&came(&reader, it, &Description::default()))?;
+                if let Keeping::Later(spool, listed) = &mut self.keeping
+                    && is_root(&reader, it)
+                    && listed.insert(it)
+                {
+                    spool.push_line(&[&came(&reader, it, [])])?;
                 }
             }
         }

@@ -2,6 +2,7 @@
 
 use oxrdf::NamedNode;
 use oxrdf::vocab::rdfs;
+use rustc_hash::FxHashSet;
 
 use super::original::{Original, shown};
 use super::{Cleaner, restore};
@@ -70,7 +71,7 @@ impl Cleaner<'_> {
             if let Some(source) = self.sources.get(&graph).filter(|_| self.keeps_originals && !is_stated) {
                 let slot = Slot::new(&source.iri, Kind::Original, &format!("<{}", property.as_str()));
                 let original = Original::of(&[], &[link]).unwrap_or_default();
-                self.annotations.push(&super::Pending::Original(slot, original))?;
+                super::put_off(&mut self.annotations, slot, &to_json(&original))?;
             }
         }
         Ok(())
@@ -112,8 +113,8 @@ pub(crate) fn provenance(reader: &Reader<'_>, subject: Id, reasoner: &Reasoner) 
             }
         }
         // What is left is the work of a row of SPARQL, or of rules that were given for one load.
-        let (left, kept) = (super::distinct_words(&record.statements), super::distinct_words(&now));
-        let lacks = |all: &[Vec<String>], it: &Statement| !all.contains(&crate::backend::tree::words(it));
+        let [left, kept] = [&record.statements, &now].map(|all| FxHashSet::from_iter(super::distinct_words(all)));
+        let lacks = |all: &FxHashSet<_>, it: &Statement| !all.contains(&crate::backend::tree::words(it));
         record.statements.iter().filter(|it| lacks(&kept, it)).for_each(|it| note(Some(it), &[], String::new()));
         now.iter().filter(|it| lacks(&left, it)).for_each(|it| note(None, std::slice::from_ref(it), String::new()));
     }

@@ -3,7 +3,6 @@
 //! Records are checked as they come. RDF comes in any order, so it waits in a temporary store, each file a source
 //! under the name that the user gave it. So do records, if the profile follows values to other records.
 
-use oxrdf::vocab::rdfs;
 use oxrdf::{GraphNameRef, Literal, NamedNodeRef, QuadRef};
 use rustc_hash::FxHashSet;
 
@@ -109,8 +108,7 @@ impl Sink for Intake<'_, '_, '_> {
     }
 
     fn refines(&mut self, property: NamedNodeRef<'_>, parent: NamedNodeRef<'_>) -> Result<()> {
-        if !self.reasoner.hierarchy().properties.parents(property.as_str()).any(|known| known == parent.as_str()) {
-            self.reasoner.learn(property.as_str(), rdfs::SUB_PROPERTY_OF.as_str(), parent.as_str());
+        if self.reasoner.learn_coined(property, parent) {
             self.pass.report.statements += u64::from(!self.spools_records);
         }
         if self.spools_records { self.loader()?.refines(property, parent) } else { Ok(()) }

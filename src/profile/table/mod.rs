@@ -4,8 +4,6 @@ mod cells;
 mod columns;
 mod prefixes;
 
-use std::io::Read;
-
 use cells::Cells;
 use columns::{Column, Columns};
 pub(crate) use prefixes::Prefixes;
@@ -13,9 +11,8 @@ pub(crate) use prefixes::Prefixes;
 use super::Profile;
 use super::constraint::entries;
 use super::rule::{Obligation, Shape};
-use crate::format::Format;
 use crate::model::{Diagnostic, Error, Log, Result, limits};
-use crate::read::table::{IsHeader, Row, read_rows};
+use crate::read::table::{IsHeader, Row, read_settings};
 use crate::read::{Context, Document, Input, ReadOptions};
 use crate::scheme::quoted;
 use crate::vocab::Vocabulary;
@@ -25,7 +22,7 @@ const DEFAULT_SHAPE: &str = "default";
 
 pub(super) fn read(table: &Input, prefixes: Prefixes, vocabulary: &Vocabulary, log: &Log) -> Result<Profile> {
     table.with_document(&ReadOptions::default(), vocabulary, log, |document, context| {
-        let rows = rows(&whole(document)?, context, &|cell| Column::named(cell).is_some())?;
+        let rows = rows(document, context, &|cell| Column::named(cell).is_some())?;
         let (columns, body) = Columns::find(&rows, context)?;
         let body: Vec<_> =
             body.iter().map(|row| Cells::new(row, &columns, &prefixes, context)).collect::<Result<_>>()?;
@@ -36,27 +33,9 @@ pub(super) fn read(table: &Input, prefixes: Prefixes, vocabulary: &Vocabulary, l
     })
 }
 
-fn whole(document: Document<'_>) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    document.bytes().take(limits::RECORD_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    if bytes.len() > limits::RECORD_BYTES {
-        return Err(Error::limit("the size of a profile", format_args!("{} MiB", limits::RECORD_BYTES >> 20)));
-    }
-    Ok(bytes)
-}
-
-fn rows(bytes: &[u8], context: &Context<'_>, is_header: IsHeader<'_>) -> Result<Vec<Row>> {
-    let format = match bytes {
-        [b'P', b'K', 3, 4, ..] if memchr::memmem::find(bytes, b"META-INF/manifest.xml").is_some() => Format::Ods,
-        [b'P', b'K', 3, 4, ..] => Format::Xlsx,
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => {
-            return Err(Error::syntax("this is an old or encrypted Excel file").with_help("save it as xlsx or CSV"));
-        }
-        _ if context.origin.name.to_ascii_lowercase().ends_with(".tsv") => Format::Tsv,
-        _ => Format::Csv,
-    };
+fn rows(document: Document<'_>, context: &Context<'_>, is_header: IsHeader<'_>) -> Result<Vec<Row>> {
     let mut rows = Vec::new();
-    read_rows(Document::new(bytes), format, context, is_header, &mut |row| {
+    read_settings(document, context, is_header, &mut |row| {
         if rows.len() == limits::PROFILE_ROWS {
             return Err(Error::limit("the length of a profile", format_args!("{} rows", limits::PROFILE_ROWS)));
         }

@@ -1,9 +1,10 @@
 //! The prefixes that a profile may use: the usual ones, those of published profiles, and the user's.
 
 use super::columns::key;
-use super::{rows, whole};
+use super::rows;
 use crate::model::{Error, Log, Remedy, Result, ns, remedy};
-use crate::read::{Input, ReadOptions};
+use crate::read::table::small_file;
+use crate::read::{Document, Input, ReadOptions};
 use crate::scheme::quoted;
 use crate::syntax::iri::is_iri;
 use crate::vocab::Vocabulary;
@@ -70,14 +71,14 @@ fn usual() -> impl Iterator<Item = (&'static str, &'static str)> {
 /// A table with the columns `prefix` and `namespace` or with just those two, or the declarations of a Turtle file.
 fn read(file: &Input, log: &Log) -> Result<Vec<(String, String)>> {
     file.with_document(&ReadOptions::default(), &Vocabulary::new(), log, |document, context| {
-        let bytes = whole(document)?;
+        let bytes = small_file(document)?;
         let declared: Vec<_> = String::from_utf8_lossy(&bytes).lines().zip(1..).filter_map(declaration).collect();
         if !declared.is_empty() {
             return declared.into_iter().collect();
         }
         let is_prefix = |cell: &str| key(cell) == "prefix";
         let is_namespace = |cell: &str| ["namespace", "uri", "iri", "namespaceuri"].contains(&key(cell).as_str());
-        let rows = rows(&bytes, context, &|cell| is_prefix(cell) || is_namespace(cell))?;
+        let rows = rows(Document::new(&bytes[..]), context, &|cell| is_prefix(cell) || is_namespace(cell))?;
         let header = rows.iter().enumerate().find_map(|(index, row)| {
             Some((index + 1, row.cells().position(is_prefix)?, row.cells().position(is_namespace)?))
         });

@@ -6,9 +6,8 @@ use std::time::SystemTime;
 
 use super::path::{Condition, Parsed, Path, split};
 use super::template::Template;
-use crate::format::Format;
 use crate::model::{Diagnostic, Error, Result, limits};
-use crate::read::table::read_rows;
+use crate::read::table::read_settings;
 use crate::read::{Context, Document, Input, ReadOptions};
 
 const COLUMNS: [&str; 10] =
@@ -153,12 +152,10 @@ pub(super) fn users_rows(context: &Context<'_>) -> Result<Arc<[Row]>> {
 }
 
 fn read(path: &FilePath, context: &Context<'_>) -> Result<Vec<Row>> {
-    let extension = path.extension().and_then(|extension| extension.to_str());
-    let format = extension.and_then(Format::from_extension).unwrap_or(Format::Csv);
     let read = |document: Document<'_>, context: &Context<'_>| {
         let is_column = |cell: &str| column(cell).is_some();
         let (mut header, mut rows) = (None, Vec::new());
-        read_rows(document, format, context, &is_column, &mut |cells| {
+        read_settings(document, context, &is_column, &mut |cells| {
             let fault = |cause| Error::syntax(cause).at(cells.number, None);
             let has = |name: &str| cells.cells().any(|cell| cell.trim().eq_ignore_ascii_case(name));
             match &header {

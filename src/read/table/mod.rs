@@ -11,6 +11,8 @@ mod tabs;
 mod workbook;
 mod xlsx;
 
+use std::io::Read;
+
 pub(crate) use delimited::line_breaks;
 use records::Records;
 pub(crate) use records::{heading_of, is_same_name, mapped, push_under};
@@ -19,7 +21,7 @@ pub(crate) use split::{Splitter, names_column, report_no_column};
 
 use super::{Context, Document, Sink};
 use crate::format::Format;
-use crate::model::{Result, ns};
+use crate::model::{Error, Result, limits, ns};
 use crate::syntax::table::Heading;
 
 pub(crate) fn read_csv(document: Document<'_>, context: &Context<'_>, sink: &mut dyn Sink) -> Result<()> {
@@ -48,7 +50,7 @@ fn read(document: Document<'_>, format: Format, context: &Context<'_>, sink: &mu
 ///
 /// `format` tells a workbook from a text; any but `xlsx` and `ods` is a text. `is_header` knows the headers that the
 /// caller hopes for: they decide which separator a text has and, without `--sheet`, which sheet is read.
-pub(crate) fn read_rows(
+fn read_rows(
     document: Document<'_>,
     format: Format,
     context: &Context<'_>,
@@ -61,6 +63,36 @@ pub(crate) fn read_rows(
         Format::Tsv => delimited::read(document.text(context)?, b'\t', context, is_header, each),
         _ => delimited::read(document.text(context)?, b',', context, is_header, each),
     }
+}
+
+/// The same for a table that tells dcstore what to do, such as a profile. It is small, and its format is never given.
+pub(crate) fn read_settings(
+    document: Document<'_>,
+    context: &Context<'_>,
+    is_header: IsHeader<'_>,
+    each: &mut dyn FnMut(&Row) -> Result<()>,
+) -> Result<()> {
+    let bytes = small_file(document)?;
+    let format = match bytes[..] {
+        [b'P', b'K', 3, 4, ..] if memchr::memmem::find(&bytes, b"META-INF/manifest.xml").is_some() => Format::Ods,
+        [b'P', b'K', 3, 4, ..] => Format::Xlsx,
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => {
+            return Err(Error::syntax("this is an old or encrypted Excel file").with_help("save it as xlsx or CSV"));
+        }
+        _ if context.origin.name.to_ascii_lowercase().ends_with(".tsv") => Format::Tsv,
+        _ => Format::Csv,
+    };
+    read_rows(Document::new(&bytes[..]), format, context, is_header, each)
+}
+
+/// All the bytes of such a table.
+pub(crate) fn small_file(document: Document<'_>) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    document.bytes().take(limits::RECORD_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    if bytes.len() > limits::RECORD_BYTES {
+        return Err(Error::limit("the size of a table", format_args!("{} MiB", limits::RECORD_BYTES >> 20)));
+    }
+    Ok(bytes)
 }
 
 /// Whether the start of a text is a table of Dublin Core, and not just prose or a table with a `Date` column.

@@ -99,6 +99,7 @@ fn a_body_over_the_limit_is_refused_whether_or_not_it_declares_its_length() {
 }
 
 #[test]
+#[cfg(unix)]
 fn sigterm_cancels_running_queries_and_exits_with_0() {
     let scratch = library();
     let server = Server::start(&scratch, &["--query-timeout", "9999"]);

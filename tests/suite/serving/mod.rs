@@ -119,6 +119,7 @@ impl Server {
     }
 
     /// Sends SIGTERM, and gives the exit code.
+    #[cfg(unix)]
     pub fn stop(mut self) -> Option<i32> {
         let process = rustix::process::Pid::from_child(&self.child);
         rustix::process::kill_process(process, rustix::process::Signal::TERM).unwrap();
