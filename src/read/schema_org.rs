@@ -1,6 +1,6 @@
 //! schema.org, from the statements of JSON-LD or RDFa to the trees of its crosswalk: one for each work.
 
-use oxrdf::vocab::rdf;
+use oxrdf::vocab::{rdf, xsd};
 use oxrdf::{NamedOrBlankNodeRef as Node, Quad, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,7 +10,8 @@ use crate::model::{Diagnostic, Result, ns, remedy};
 
 /// Statements that a JSON-LD file may have and still fall back on schema.org. They wait in memory until its end.
 const HELD_STATEMENTS: usize = 100_000;
-/// How far a tree follows links from its work: to a place, and to the coordinates of that.
+/// How far a tree follows links from its work: to a place, and to the coordinates of that. Of a node one link further
+/// it takes the name, which an article's journal needs: issue, volume, periodical.
 const DEPTH: usize = 2;
 /// Statements that are taken of a value. A catalogue that each of its works points to has any number.
 const VALUE_STATEMENTS: usize = 32;
@@ -158,7 +159,7 @@ impl<'q> Graph<'q> {
         {
             tree.leaf(&["@id"], iri.as_str(), None)?;
         }
-        let quads = self.0.get(&subject).filter(|_| depth <= DEPTH).map_or(&[][..], Vec::as_slice);
+        let quads = self.0.get(&subject).filter(|_| depth <= DEPTH + 1).map_or(&[][..], Vec::as_slice);
         // One string of keywords is a list of them.
         let is_list =
             quads.iter().take(1024).filter(|quad| local_name(quad.predicate.as_str()) == Some("keywords")).count() == 1;
@@ -169,8 +170,20 @@ impl<'q> Graph<'q> {
             }
             let foreign = || ns::compact(quad.predicate.as_str());
             let name = local_name(quad.predicate.as_str()).map_or_else(foreign, str::to_owned);
+            if depth > DEPTH && name != "name" {
+                continue;
+            }
             for value in self.members(&quad.object).take(if depth == 0 { self.0.len() + 1 } else { VALUE_STATEMENTS }) {
+                let number;
                 let (text, language) = match value {
+                    // JSON-LD makes `3.55E1` of the number 35.5.
+                    Term::Literal(literal)
+                        if literal.datatype() == xsd::DOUBLE
+                            && let Ok(parsed) = literal.value().parse::<f64>() =>
+                    {
+                        number = parsed.to_string();
+                        (number.as_str(), "")
+                    }
                     Term::Literal(literal) => (literal.value(), literal.language().unwrap_or_default()),
                     _ => ("", ""),
                 };

@@ -15,7 +15,13 @@ pub(super) struct Alternative(Vec<Part>);
 
 enum Part {
     Constant(String),
-    Text { separator: String, source: Source, list: Option<&'static List> },
+    /// With `is_first`, only the first text counts, and the parts after it see the rest.
+    Text {
+        separator: String,
+        is_first: bool,
+        source: Source,
+        list: Option<&'static List>,
+    },
 }
 
 enum Source {
@@ -85,11 +91,14 @@ impl Alternative {
     pub(super) fn find<'t>(&self, site: Site<'_, 't>, found: &mut Vec<Found<'t>>) -> bool {
         found.clear();
         let Site { tree, at, taken, .. } = site;
+        let mut firsts = Vec::new();
         for (index, part) in self.0.iter().enumerate() {
-            let Part::Text { source, list, .. } = part else { continue };
+            let Part::Text { is_first, source, list, .. } = part else { continue };
+            let start = found.len();
             let mut take = |piece: Piece<'t>| {
                 let piece = Piece { text: piece.text.trim(), ..piece };
-                if piece.text.is_empty() || taken.get(piece.id).is_some_and(|taken| taken & piece.positions != 0) {
+                let is_taken = taken.get(piece.id).is_some_and(|taken| taken & piece.positions != 0);
+                if piece.text.is_empty() || is_taken || firsts.contains(&piece.id) {
                     return;
                 }
                 let text = list.map_or(Some(piece.text.into()), |list| list.get(piece.text));
@@ -102,6 +111,10 @@ impl Alternative {
                     let below = tree.subtree(piece.id).skip(1).filter(|id| !tree.is_qualifier(*id));
                     below.for_each(|id| take(Piece::whole(tree, id)));
                 }),
+            }
+            if *is_first {
+                found.truncate(start + 1);
+                firsts.extend(found.get(start).map(|found| found.piece.id));
             }
         }
         !found.is_empty() || self.constant().is_some()
@@ -137,6 +150,8 @@ impl Alternative {
 impl Part {
     fn parse(text: &str) -> Parsed<Self> {
         let (separator, text) = text.strip_prefix('\'').and_then(|rest| rest.split_once('\'')).unwrap_or((" ", text));
+        let after_first = text.trim_start().strip_prefix("first ");
+        let (is_first, text) = (after_first.is_some(), after_first.unwrap_or(text));
         let (source, list) = match split(text, ">")[..] {
             [source] => (source.trim(), None),
             [source, name] => {
@@ -149,6 +164,6 @@ impl Part {
             Ok(number) if source.len() == 1 => Source::Group(number),
             _ => Source::Path(Path::parse(source)?),
         };
-        Ok(Self::Text { separator: separator.to_owned(), source, list })
+        Ok(Self::Text { separator: separator.to_owned(), is_first, source, list })
     }
 }

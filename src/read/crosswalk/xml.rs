@@ -97,7 +97,9 @@ fn element(xml: &mut Parser<'_>, tree: &mut Tree, context: &Context<'_>) -> Resu
 
 /// xoai nests a value in its schema, element, qualifier and language. These become one dotted name, as in DSpace.
 fn xoai(xml: &mut Parser<'_>, above: &mut Vec<String>, tree: &mut Tree) -> Result<()> {
-    let (name, line) = (xml.attribute("name").unwrap_or(xml.name().local()).to_owned(), Some(xml.line()));
+    // DSpace leaves the element of a language unnamed when that is empty.
+    let unnamed = if above.len() < 2 { xml.name().local() } else { "none" };
+    let (name, line) = (xml.attribute("name").unwrap_or(unnamed).to_owned(), Some(xml.line()));
     let is_field = xml.name().local() == "field";
     if above.is_empty() && (is_field || matches!(name.as_str(), "bundles" | "others" | "repository" | "license")) {
         return xoai_as_named(xml, tree);

@@ -42,6 +42,10 @@ pub(crate) fn read(document: Document<'_>, context: &Context<'_>, sink: &mut dyn
         }
         if !has_dublin_core {
             fallback::read(page, text, base, context, &mut builder, sink)?;
+        } else if let Some((.., line)) = page.citations.first() {
+            context.report("crosswalk-fallback", "unused", Some(*line), || {
+                Diagnostic::note("the page has Dublin Core, so its citation_ tags were left out")
+            });
         }
     }
     Ok(())

@@ -156,7 +156,8 @@ impl Page {
         };
         self.declare(tag);
         self.has_rdfa |= embedded::inspect_tag(tag, read, &self.prefixes, line, context);
-        if let Some(name) = get("name").filter(|_| tag.name.as_slice() == b"meta").map(|name| name.to_ascii_lowercase())
+        if tag.name.as_slice() == b"meta"
+            && let Some(name) = get("name").or_else(|| get("property")).map(|name| name.to_ascii_lowercase())
             && let name = name.trim().trim_start_matches("bepress_")
             && name.starts_with("citation_")
         {

@@ -39,16 +39,22 @@ pub(super) fn cleaned(text: &str) -> Cow<'_, str> {
 
 /// Makes a record ready for the crosswalk, or reports that it is not one of MARC 21's bibliographic records.
 pub(super) fn admit(tree: &mut Tree, name: Option<&str>, context: &Context<'_>) -> bool {
+    let number = || tree.child(ROOT, "001").map(|id| format!(" {}", excerpt(tree.text(id).trim()))).unwrap_or_default();
     if let Some(kind) = other_kind(tree) {
         context.report("marc-not-bibliographic", &kind, tree.line(ROOT), || {
-            let number = tree.child(ROOT, "001").map(|id| format!(" {}", excerpt(tree.text(id).trim())));
-            let number = number.unwrap_or_default();
+            let number = number();
             Diagnostic::warning(format!(
                 "the record{number} is {kind}, not a MARC 21 bibliographic record, and was left out"
             ))
             .in_record(name)
         });
         return false;
+    }
+    if tree.child(ROOT, LEADER).is_some_and(|leader| tree.text(leader).get(5..6) == Some("d")) {
+        context.report("marc-deleted", "", tree.line(ROOT), || {
+            Diagnostic::warning(format!("the record{} is marked as deleted, and was read like any other", number()))
+                .in_record(name)
+        });
     }
     // Field 880 is another field in its original script, and its $6 starts with that field's tag.
     let alternates = tree.children(ROOT).filter(|field| tree.name(*field) == "880");

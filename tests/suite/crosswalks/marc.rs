@@ -241,3 +241,35 @@ fn a_place_of_publication_dumbs_down_to_no_element() {
     assert!(simple.contains(">Hetzel</dc:publisher>") && !simple.contains("Paris"), "{simple}");
     read(record).states("placeOfPublication> \"Paris\"");
 }
+
+#[test]
+fn repeated_and_packed_subfields_stay_apart_and_a_link_says_what_it_leads_to() {
+    fields(
+        r"=041  0\$aengfregerspa
+        =050  00$aQB415$b.S3$aGC301
+        =245  10$aTides$h[videorecording] =$bMarées.
+        =700  1\$iContainer of (work):$aSample, Bo.$tWaves.
+        =856  41$3Table of contents$uhttp://example.org/toc
+        =856  42$qimage/jpeg$uhttp://example.org/cover",
+    )
+    .gives(
+        "title: Tides = Marées
+        subject: QB415 .S3 {LCC}
+        subject: GC301 {LCC}
+        medium: videorecording
+        language: eng {ISO639-2}
+        language: fre {ISO639-2}
+        language: ger {ISO639-2}
+        language: spa {ISO639-2}
+        relation: http://example.org/toc {URI}
+        relation: http://example.org/cover {URI}
+        hasPart: Sample, Bo. Waves",
+    );
+}
+
+#[test]
+fn a_record_that_is_marked_as_deleted_is_named() {
+    read("=LDR  00000dam a2200000 a 4500\n=001  b1\n=245  10$aTides\n")
+        .has("title: Tides")
+        .says("b1 is marked as deleted");
+}

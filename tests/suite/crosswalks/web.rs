@@ -79,3 +79,22 @@ fn a_page_that_nests_without_end_meets_a_limit() {
     let page = format!("<html><body>{}", "<div property=\"dc:title\">a".repeat(2000));
     assert!(refused(page, |_| {}).contains("the nesting of a page with RDFa exceeds the limit of 512 levels"));
 }
+
+#[test]
+fn schema_org_keeps_its_numbers_and_finds_an_author_in_a_role_and_a_journal_above_an_issue() {
+    read(
+        r#"{"@context": "https://schema.org", "@type": "Article", "name": "Waves", "version": 1.5,
+        "author": [{"@type": "Role", "author": {"name": "Test, Al"}}, {"name": ["Sample, Bo", "Bo"]}],
+        "isPartOf": {"issueNumber": "2", "isPartOf": {"volumeNumber": "7", "isPartOf": {"name": "Seas"}}},
+        "spatialCoverage": {"geo": {"latitude": 35.5, "longitude": -0.25}}}"#,
+    )
+    .has("marcrel:aut: Test, Al\nmarcrel:aut: Sample, Bo\nisPartOf: Seas\nspatial: east=-0.25; north=35.5 {Point}")
+    .states("\"1.5\"");
+}
+
+#[test]
+fn citation_tags_may_be_properties_and_are_named_when_they_are_left_out() {
+    let tags = r#"<meta property="citation_title" content="Tides"><meta property="citation_date" content="2020/3">"#;
+    read(page(tags, "")).gives("title: Tides\nissued: 2020-03 {W3CDTF}");
+    read(page(&format!(r#"<meta name="DC.title" content="Own">{tags}"#), "")).says("citation_ tags were left out");
+}

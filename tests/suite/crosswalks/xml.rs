@@ -160,3 +160,55 @@ fn a_truncated_or_empty_record_is_reported_with_its_line() {
     assert!(refused(&mods(&format!("\n{TITLE}"))[..120], |_| {}).contains("in:2:"));
     read(in_oai(&mods("<titleInfo/>"))).gives("").says("in:2: the record oai:x:1 has no values");
 }
+
+#[test]
+fn repeated_parts_of_mods_do_not_run_together() {
+    read(mods(
+        r#"<titleInfo type="uniform"><title>Tides</title></titleInfo>
+        <name><namePart type="family">Verne</namePart><namePart type="given">Jules</namePart>
+          <namePart type="given">Gabriel</namePart><nameIdentifier type="orcid">0000-0002-1825-0097</nameIdentifier>
+          <role><roleTerm valueURI="http://id.loc.gov/vocabulary/relators/ill"/></role></name>
+        <name><displayForm>Bo Sample</displayForm><namePart type="date">1900-1980</namePart></name>
+        <originInfo><dateCreated point="start">1860</dateCreated><dateCreated point="end">1865</dateCreated>
+          <dateCreated point="start">1870</dateCreated><dateCreated point="end">9999</dateCreated></originInfo>
+        <subject authority="lcsh"><name><namePart type="given">Jules</namePart><namePart type="family">Verne</namePart>
+          <namePart type="date">1828-1905</namePart></name>
+          <titleInfo><nonSort>The</nonSort><title>Island</title></titleInfo><topic>Maps</topic></subject>
+        <subject><cartographics><scale>1:500</scale></cartographics></subject><abstract shareable="no">Private</abstract>
+        <physicalDescription><extent unit="pages">13 pages</extent><extent unit="maps">2</extent></physicalDescription>
+        <relatedItem type="host"><titleInfo><title>Seas</title></titleInfo><titleInfo><title>Mers</title></titleInfo></relatedItem>"#,
+    ))
+    .gives(
+        "title: Tides
+        marcrel:ill: Verne, Jules Gabriel
+        contributor: Bo Sample
+        created: 1860/1865 {EDTF}
+        created: 1870/.. {EDTF}
+        subject: Verne, Jules, 1828-1905. The Island--Maps {LCSH}
+        description: 1:500
+        extent: 13 pages
+        extent: 2 maps
+        isPartOf: Seas
+        isPartOf: Mers",
+    )
+    .states("<https://orcid.org/0000-0002-1825-0097>");
+}
+
+#[test]
+fn an_unnamed_language_of_xoai_is_none() {
+    read(
+        r#"<metadata xmlns="http://www.lyncode.com/xoai"><element name="dc"><element name="title"><element>
+        <field name="value">Tides</field></element></element></element></metadata>"#,
+    )
+    .gives("title: Tides");
+}
+
+#[test]
+fn datacite_tells_access_from_a_licence_and_names_the_kind_of_a_bare_number() {
+    read(
+        r#"<resource xmlns="http://datacite.org/schema/kernel-4"><relatedIdentifiers>
+        <relatedIdentifier relatedIdentifierType="PMID" relationType="Cites">12082125</relatedIdentifier></relatedIdentifiers>
+        <rightsList><rights rightsURI="http://purl.org/coar/access_right/c_abf2"/></rightsList></resource>"#,
+    )
+    .gives("references: info:pmid/12082125 {URI}\naccessRights: http://purl.org/coar/access_right/c_abf2 {URI}");
+}
