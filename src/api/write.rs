@@ -4,7 +4,7 @@ use oxrdf::NamedNode;
 
 use super::Store;
 use crate::backend::{Edit, Loaded, Mode, Producer, Target, Write, Written};
-use crate::model::{Changes, Error, Log, MaxRemoved, Result, remedy, source_iri, source_name};
+use crate::model::{Changes, Diagnostic, Error, Log, MaxRemoved, Result, remedy, source_iri, source_name};
 use crate::read::{Input, ReadOptions, read_inputs};
 use crate::rules::Rules;
 use crate::sparql::{self, QueryOptions, Updated};
@@ -86,10 +86,25 @@ impl Store {
             ..Edit::default()
         };
         self.with_context(log, |context| {
+            let mut has_skipped = false;
             let producer: Producer<'_> = Box::new(|sink| {
-                read_inputs(inputs, &options.read, context.vocabulary, context.log, sink).map(|_| None)
+                has_skipped = read_inputs(inputs, &options.read, context.vocabulary, context.log, sink)?.has_skipped;
+                Ok(None)
             });
-            Ok(self.write(Write::Load { producer, target, mode }, edit, context)?.loaded)
+            let Written { loaded, changes, .. } = self.write(Write::Load { producer, target, mode }, edit, context)?;
+            if has_skipped && changes.removed > 0 && options.source.is_some() && !options.merge {
+                context.log.report("skipped-records-removed", "", || {
+                    Diagnostic::warning(
+                        "the source was replaced, so it has lost any records that a skipped file gave before",
+                    )
+                    .with_help(remedy!(
+                        "mend the file and load again; with ",
+                        option("merge"),
+                        ", a load removes no others"
+                    ))
+                });
+            }
+            Ok(loaded)
         })
     }
 
@@ -100,7 +115,7 @@ impl Store {
         let source = self.find_sources(&options.source)?.pop();
         let command = &command("load", inputs.iter().map(Input::name).chain(["(patch)".to_owned()]));
         let (strict, max_removed, kept) = (options.read.strict, options.max_removed, options.keep.then_some(""));
-        let read = ReadOptions { keeps_empty_rows: true, ..options.read.clone() };
+        let read = ReadOptions { is_patch: true, ..options.read.clone() };
         self.with_context(log, |context| {
             let producer: Producer<'_> =
                 Box::new(|sink| read_inputs(inputs, &read, context.vocabulary, context.log, sink).map(|_| None));

@@ -64,12 +64,19 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
         Command::Set { file, source, dry_run } => {
             dry_run.run(&session.store_to_write(dry_run.dry_run)?, session, |store| {
                 let rules = read(&file, store, session)?;
+                let graph = store.source_to_be(source.as_deref())?;
+                let old = store.rules()?.into_iter().find(|(its, _)| *its == graph).map(|(_, old)| {
+                    format!(", in place of the {} of {}", counted(old.len() as u64, "rule"), old.name())
+                });
                 let changes = store.change_rules(Some(&rules), source.as_deref(), strict, log)?;
                 let whose = match &source {
                     Some(name) if store.existing_source(name)?.is_none() => format!("{name}, which is not loaded yet"),
                     name => name.clone().unwrap_or("all sources".into()),
                 };
-                Ok((format!("set {} for {whose}", counted(rules.len() as u64, "rule")), changes))
+                Ok((
+                    format!("set {} for {whose}{}", counted(rules.len() as u64, "rule"), old.unwrap_or_default()),
+                    changes,
+                ))
             })
         }
         Command::Remove { source, kept: true, .. } => {

@@ -42,8 +42,8 @@ pub struct ReadOptions {
     pub crosswalk: Option<PathBuf>,
     /// Make each `setSpec` of an OAI-PMH header a `ds:inSet` statement.
     pub with_sets: bool,
-    /// A row of a table that has only an id still gives a record, with no statements.
-    pub(crate) keeps_empty_rows: bool,
+    /// An empty cell deletes. So a row with only an id still gives a record, and a cell that cannot be read is an error.
+    pub(crate) is_patch: bool,
     pub(crate) progress: Option<Arc<Progress>>,
 }
 

@@ -11,6 +11,8 @@ use crate::model::{Result, grouped, ns, source_name};
 
 /// The text of a diff with more records than this opens with counts by property.
 const FEW_RECORDS: usize = 20;
+/// The values among which one is sought to stand beside a changed value.
+const PARTNERS: usize = 16;
 
 /// A way to write a [`Diff`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,17 +37,35 @@ impl RecordDiff {
         }
     }
 
-    /// Its values as rows of a property, an old value and a new one, which stand side by side in turn.
+    /// Its values as rows of a property, an old value and a new one, which stand side by side in turn. Where one side
+    /// has more values, those that are least like the other side's next one stand alone.
     pub(crate) fn rows(&self) -> Vec<(String, Option<&str>, Option<&str>)> {
         let mut rows = Vec::new();
         for values in self.values.chunk_by(|a, b| a.property == b.property) {
             let side = |action| values.iter().filter(move |it| it.action == action).map(|it| it.text.as_str());
-            let (mut old, mut new) = (side(Action::Removed), side(Action::Added));
-            let pairs = std::iter::from_fn(|| Some((old.next(), new.next())).filter(|pair| *pair != (None, None)));
-            rows.extend(pairs.map(|(old, new)| (property_name(&values[0].property), old, new)));
+            let (old, new) = (Vec::from_iter(side(Action::Removed)), Vec::from_iter(side(Action::Added)));
+            let pairs = if old.len() >= new.len() {
+                aligned(&old, &new).map(|(old, new)| (Some(old), new)).collect::<Vec<_>>()
+            } else {
+                aligned(&new, &old).map(|(new, old)| (old, Some(new))).collect()
+            };
+            rows.extend(pairs.into_iter().map(|(old, new)| (property_name(&values[0].property), old, new)));
         }
         rows
     }
+}
+
+/// Each of `many`, beside the one of `few` that goes with it. Both keep their order.
+fn aligned<'t>(many: &[&'t str], few: &[&'t str]) -> impl Iterator<Item = (&'t str, Option<&'t str>)> {
+    let start = |text: &str| text.chars().take(100).flat_map(char::to_lowercase).collect::<String>();
+    let (mut partners, mut next) = (vec![None; many.len()], 0);
+    for (place, text) in few.iter().enumerate() {
+        let likeness = |at: usize| (at, strsim::sorensen_dice(&start(many[at]), &start(text)));
+        let candidates = (next..=many.len() - few.len() + place).take(PARTNERS).map(likeness);
+        let (best, _) = candidates.fold((next, 0.0), |best, it| if it.1 > best.1 { it } else { best });
+        (partners[best], next) = (Some(*text), best + 1);
+    }
+    many.iter().copied().zip(partners)
 }
 
 fn property_name(property: &NamedNode) -> String {

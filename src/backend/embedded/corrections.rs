@@ -202,9 +202,40 @@ pub(super) fn remember(txn: &mut Transaction<'_>) -> Result<()> {
     marks.into_iter().try_for_each(|(slot, properties)| txn.annotate(slot, Some(&properties)))
 }
 
+/// Warns of each record with a kept patch that the load has removed. A computed name changes with any value, so the
+/// record may well be there still, under another name and without its correction.
+fn report_removed(txn: &mut Transaction<'_>, log: &Log) -> Result<()> {
+    let kept = kept(&txn.reader())?;
+    if kept.is_empty() {
+        return Ok(());
+    }
+    txn.before_and_after(|before, after| {
+        for (_, correction) in &kept {
+            let Kept::Values { source, record, .. } = correction else { continue };
+            let has = |reader: &Reader<'_>| {
+                let ids = reader.iri(record).zip(reader.graph(source));
+                ids.is_some_and(|(subject, graph)| reader.spo().with_prefix([subject, graph]).next().is_some())
+            };
+            if has(before) && !has(after) {
+                log.report("correction-undone", "removed", || {
+                    Diagnostic::warning(format!("the load removes <{record}>, which has a kept correction"))
+                        .in_record(Some(record))
+                        .with_help(remedy!(
+                            "if the record has only changed its name, ",
+                            option("id-from"),
+                            " keeps names steady"
+                        ))
+                });
+            }
+        }
+        Ok(())
+    })
+}
+
 /// Warns of each corrected record in which a load has changed a corrected property. Its annotation then goes; one that
 /// still holds stays, though its source was replaced.
 pub(super) fn report_undone(txn: &mut Transaction<'_>, log: &Log) -> Result<()> {
+    report_removed(txn, log)?;
     let mut undone = Vec::new();
     each_altered(
         txn,

@@ -28,6 +28,8 @@ struct Patcher<'p, 'd, 't, 's> {
     /// `None` unless the correction is to be made again.
     kept: Option<Vec<Kept>>,
     origin: Option<Origin>,
+    /// Of the record in hand.
+    line: Option<u64>,
     /// `None` for an input that is not a table.
     columns: Option<Vec<Heading>>,
     /// RDF waits here.
@@ -62,6 +64,7 @@ pub(super) fn patch(
             only,
             kept,
             origin,
+            line: None,
             columns,
             spool,
             loader,
@@ -96,7 +99,7 @@ impl Patcher<'_, '_, '_, '_> {
             let warning = Diagnostic::warning(format!("passed over <{iri}>, as {why}")).in_record(Some(iri));
             let warning =
                 warning.with_help(remedy!("a patch finds records by their id; ", option("merge"), " adds new ones"));
-            self.origin.iter().fold(warning, |warning, origin| warning.at(&origin.name, None))
+            self.origin.iter().fold(warning, |warning, origin| warning.at(&origin.name, self.line))
         });
         Ok(())
     }
@@ -184,7 +187,7 @@ impl Patcher<'_, '_, '_, '_> {
 
 impl Sink for Patcher<'_, '_, '_, '_> {
     fn begin(&mut self, origin: &Origin) -> Result<()> {
-        (self.origin, self.columns) = (Some(origin.clone()), None);
+        (self.origin, self.line, self.columns) = (Some(origin.clone()), None, None);
         self.loader.iter_mut().try_for_each(|loader| loader.begin(origin))
     }
 
@@ -194,6 +197,7 @@ impl Sink for Patcher<'_, '_, '_, '_> {
     }
 
     fn record(&mut self, record: Description) -> Result<()> {
+        self.line = record.line;
         self.resource(&record, true)
     }
 

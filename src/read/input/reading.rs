@@ -40,6 +40,8 @@ impl Entry {
 pub(crate) struct Findings {
     /// An input that was named holds no Dublin Core.
     pub has_foreign_input: bool,
+    /// A file could not be read, and was skipped.
+    pub has_skipped: bool,
 }
 
 pub(super) struct Reading<'a> {
@@ -120,6 +122,7 @@ impl<'a> Reading<'a> {
             return Err(error);
         }
         self.files += 1;
+        self.findings.has_skipped = true;
         self.log.report("file-skipped", name, || Diagnostic::survived(&error, "the file was skipped"));
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use jiff::civil::Date;
 
-use crate::model::Diagnostic;
+use crate::model::{Diagnostic, Error, Result};
 use crate::read::Context;
 use crate::syntax::table::column_letters;
 
@@ -149,9 +149,20 @@ pub(super) fn clock(days: f64) -> String {
     format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
 }
 
-/// Says that a cell holds a failed formula, such as `#N/A`, which is not a value.
-pub(super) fn report_error(context: &Context<'_>, row: u64, column: usize, error: &str) {
-    context.report("cell-error", "", Some(row), || {
-        Diagnostic::warning(format!("left out cell {}{row}, which holds the error {error}", column_letters(column)))
-    });
+/// Says that a cell holds no value but a failed formula: `what` is such as "the error #N/A".
+pub(super) fn report_failed(
+    context: &Context<'_>,
+    code: &'static str,
+    row: u64,
+    column: usize,
+    what: &str,
+) -> Result<()> {
+    let (cell, help) =
+        (format!("cell {}{row}", column_letters(column)), "mend it in a spreadsheet, and save the workbook");
+    if context.options.is_patch {
+        let error = Error::syntax(format!("{cell} holds {what}, which would delete the stored value"));
+        return Err(error.at(row, None).with_help(help));
+    }
+    context.report(code, "", Some(row), || Diagnostic::warning(format!("left out {cell}, {what}")).with_help(help));
+    Ok(())
 }

@@ -181,8 +181,8 @@ impl Scan {
         self.column = first.saturating_add(found.repeats);
         let text = match (&found.date, found.number) {
             _ if found.is_error => {
-                cell::report_error(context, self.row.number, first, &found.text);
-                return Ok(());
+                let what = format!("the error {}", found.text);
+                return cell::report_failed(context, "cell-error", self.row.number, first, &what);
             }
             (Some(date), _) => {
                 let shown = match &found.style {

@@ -261,8 +261,7 @@ impl<'a, 's> Records<'a, 's> {
         if doubtful::is_totals(row) {
             self.report_doubtful("totals-row", "a row of totals", row);
         }
-        if let Some(name) = chosen.or(name).filter(|_| self.builder.is_empty() && self.context.options.keeps_empty_rows)
-        {
+        if let Some(name) = chosen.or(name).filter(|_| self.builder.is_empty() && self.context.options.is_patch) {
             let subject = Some(self.builder.named(name, line).into());
             return self.sink.record(Description { subject, line, ..Description::default() });
         }

@@ -9,7 +9,7 @@ use zip::ZipArchive;
 use super::records::is_same_name;
 use super::row::{IsHeader, Row, Sample};
 use crate::model::{Diagnostic, Error, Log, Result, limits, remedy};
-use crate::read::{Context, Document};
+use crate::read::{Context, Document, ReadOptions};
 
 /// A zip file is read from its end, so it is copied first: to memory up to this size, else to a temporary file.
 const IN_MEMORY_BYTES: usize = 16 << 20;
@@ -54,7 +54,8 @@ pub(super) fn read(
             *has_header = std::mem::take(sample).header(is_header).is_some();
         }
     };
-    let names = workbook.scan(None, &Context { log: &Log::new(), ..*context }, &mut |sheet, row| {
+    let options = &ReadOptions { is_patch: false, ..context.options.clone() };
+    let names = workbook.scan(None, &Context { log: &Log::new(), options, ..*context }, &mut |sheet, row| {
         spend(row)?;
         if filled.last().is_none_or(|(last, _)| *last != sheet) {
             judge(&mut filled, &mut sample);

@@ -65,6 +65,9 @@ fn scan_sheet(
         if column < row.width() {
             return Err(damaged("the cells of a row are out of order").at(number, None));
         }
+        if let DataRef::Error(error) = found.get_value() {
+            cell::report_failed(context, "cell-error", number, column, &format!("the error {error}"))?;
+        }
         let format = cells.styles().get(style).and_then(|style| style.number_format.as_ref());
         let code = format.map_or("", |format| &format.format_code);
         row.put(column, &text(found.get_value(), code, context, number, column))?;
@@ -90,12 +93,8 @@ fn report_bare_formulas(workbook: &mut Xlsx<Package>, name: &str, context: &Cont
     let mut cells = workbook.worksheet_cells_reader(name).map_err(damaged)?;
     while let Some(found) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
         if found.formula.is_some() && found.value == DataRef::Empty {
-            let row = u64::from(found.pos.0) + 1;
-            context.report("formula-without-result", "", Some(row), || {
-                let letters = column_letters(found.pos.1 as usize);
-                Diagnostic::warning(format!("left out cell {letters}{row}, a formula whose result was not saved"))
-                    .with_help("open the workbook in a spreadsheet and save it")
-            });
+            let (row, what) = (u64::from(found.pos.0) + 1, "a formula whose result was not saved");
+            cell::report_failed(context, "formula-without-result", row, found.pos.1 as usize, what)?;
         }
     }
     Ok(())
@@ -127,11 +126,7 @@ fn text<'a>(value: &'a DataRef<'_>, code: &str, context: &Context<'_>, row: u64,
             text.into()
         }
         DataRef::DateTimeIso(iso) => cell::date(iso, Shown::by_code(code)).into(),
-        DataRef::Error(error) => {
-            cell::report_error(context, row, column, &error.to_string());
-            "".into()
-        }
-        DataRef::Empty => "".into(),
+        DataRef::Error(_) | DataRef::Empty => "".into(),
     }
 }
 

@@ -69,3 +69,34 @@ fn a_patch_in_rdf_replaces_the_properties_that_it_has() {
         ["1", "New", "T"]
     );
 }
+
+#[test]
+fn a_failed_formula_does_not_delete_a_value() {
+    use rust_xlsxwriter::{Formula, Workbook};
+    let scratch = trig(":a dc:title 'Tides' .");
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet().write_row(0, 0, ["id", "title"]).unwrap().write(1, 0, "http://e/a").unwrap();
+    sheet.write_formula(1, 1, Formula::new("=NA()").set_result("#N/A")).unwrap();
+    scratch.file("a.xlsx", workbook.save_to_buffer().unwrap());
+    scratch.run(&["load", "a.xlsx", "--patch"]).exits(2).says("cell B2 holds the error #N/A");
+    assert_eq!(rows(&scratch, "SELECT ?t { :a dc:title ?t }"), ["Tides"]);
+}
+
+#[test]
+fn a_load_that_removes_a_record_with_a_kept_patch_says_so() {
+    let scratch = trig("");
+    scratch.file("a.csv", "id,title\nurn:r:1,Tides\nurn:r:2,Maps\n").ok(&["load", "a.csv"]);
+    scratch.file("fix.csv", "id,title\nurn:r:1,Waves\n").ok(&["load", "fix.csv", "--patch", "--keep"]);
+    scratch.ok(&["load", "a.csv", "--strict"]);
+    scratch.file("a.csv", "id,title\nurn:r:3,Tides\nurn:r:2,Maps\n");
+    scratch.run(&["load", "a.csv", "--strict"]).exits(1).says("removes <urn:r:1>, which has a kept correction");
+}
+
+#[test]
+fn a_changed_value_stands_beside_the_old_one_that_it_is_like() {
+    let scratch = trig(":a dc:subject 'Rivers', 'Steam boats', 'Maps' .");
+    let diff =
+        scratch.file("a.csv", "id,subject\nhttp://e/a,Steamboats\n").ok(&["load", "a.csv", "--patch", "--dry-run"]);
+    let rows = "  - dc:subject: Rivers\n  ~ dc:subject: Steam boats -> Steamboats\n  - dc:subject: Maps\n";
+    assert!(diff.contains(rows), "{diff}");
+}

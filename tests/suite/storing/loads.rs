@@ -107,6 +107,15 @@ fn keep_going_skips_the_whole_of_a_bad_file_and_keeps_its_old_source() {
 }
 
 #[test]
+fn a_named_source_that_loses_a_skipped_file_says_so() {
+    let scratch = Scratch::new();
+    scratch.file("in/a.ttl", format!("{PREFIXES}:a dc:title 'Old' .")).file("in/b.xml", response(&[("1", "One")]));
+    scratch.ok(&["load", "in", "--source", "s"]);
+    scratch.file("in/a.ttl", format!("{PREFIXES}:a dc:title 'New' . :b"));
+    scratch.run(&["load", "in", "--source", "s", "--keep-going"]).exits(1).says("records that a skipped file gave");
+}
+
+#[test]
 fn named_graphs_become_sources_and_blank_nodes_stay_within_their_file() {
     let scratch = Scratch::new();
     scratch
