@@ -79,8 +79,9 @@ fn is_name_letter(c: char) -> bool {
 
 /// How far apart two keys are, if they are near enough for one to be a slip for the other.
 pub(crate) fn distance(wanted: &str, known: &str) -> Option<usize> {
-    let allowed = (wanted.chars().count() / 4).clamp(1, 3);
-    (wanted.len().abs_diff(known.len()) <= 4 * allowed)
+    let letters = wanted.chars().count();
+    let allowed = (letters / 4).clamp(1, 3);
+    (letters.abs_diff(known.chars().count()) <= allowed)
         .then(|| strsim::osa_distance(wanted, known))
         .filter(|&distance| distance <= allowed)
 }
