@@ -108,6 +108,7 @@ pub(super) fn run(args: Args, session: &Session) -> Result<()> {
     let writes = if token.is_some() { "writes need the token" } else { "read-only" };
     let settings = Settings {
         provider: Provider {
+            large_nodes: Default::default(),
             name: args.name.clone(),
             admin_emails: args.admin_email,
             page_size: args.oai_page_size as usize,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::normal::Normalizer;
 use super::rule::{Action, Rule};
-use super::values::{Edit, Text, Values, copy_of, is_same};
+use super::values::{Edit, Text, Values, copy_of, hash_of, is_same};
 use super::{Normal, Rules, tidy};
 use crate::model::{Description, Flat, Statement, Value, ns};
 use crate::reason::{Facts, Reasoner};
@@ -269,6 +269,14 @@ impl InScope<'_> {
             }
             Action::Copy(target) => {
                 let copies = taken().flat_map(|(.., (_, copied))| copied).map(|value| under(target, copy_of(&value)));
+                let there = self.statements.iter().filter(|it| it.property == *target);
+                let mut there: Vec<_> = there.map(|it| (hash_of(&it.value), it)).collect();
+                there.sort_unstable_by_key(|(hash, _)| *hash);
+                let lacks = |new: &Statement| {
+                    let hash = hash_of(&new.value);
+                    let alike = there[there.partition_point(|it| it.0 < hash)..].iter().take_while(|it| it.0 == hash);
+                    !alike.into_iter().any(|(_, old)| is_repeat(old, new))
+                };
                 copies.filter(lacks).map(|statement| (None, vec![statement])).collect()
             }
             Action::Tidy { repeats: true, .. } => self.without_repeats(self.edits(rule), rule),
@@ -298,7 +306,7 @@ impl InScope<'_> {
         let mut repeats = Vec::new();
         for (at, statement) in self.iter().filter_map(now) {
             let seen: &mut Vec<(usize, &Value)> =
-                if self.statements.len() < FEW { &mut few } else { many.entry(statement.value.text()).or_default() };
+                if self.statements.len() < FEW { &mut few } else { many.entry(hash_of(&statement.value)).or_default() };
             let (property, value) = (self.placed[at], &statement.value);
             if !seen.iter().any(|earlier| earlier.0 == property && is_same(earlier.1, value)) {
                 seen.push((property, value));
@@ -306,11 +314,10 @@ impl InScope<'_> {
                 repeats.push(at);
             }
         }
-        for at in repeats {
-            match find(&edits, at) {
-                Ok(found) => edits[found].1.clear(),
-                Err(place) => edits.insert(place, (Some(at), Vec::new())),
-            }
+        if !repeats.is_empty() {
+            edits.retain(|(at, _)| at.is_none_or(|at| repeats.binary_search(&at).is_err()));
+            edits.extend(repeats.into_iter().map(|at| (Some(at), Vec::new())));
+            edits.sort_by_key(|(at, _)| *at);
         }
         edits
     }

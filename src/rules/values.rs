@@ -3,8 +3,11 @@
 //! A container or a list stands for its members, and a node for its `rdf:value` and its labels. What is said about a
 //! named node is never edited, since other records may share it.
 
+use std::hash::BuildHasher;
+
 use oxrdf::vocab::rdf;
 use oxrdf::{Literal, NamedNode};
+use rustc_hash::FxBuildHasher;
 
 use crate::model::{Description, Flat, Statement, Value, ns};
 use crate::reason::{Reasoner, Role};
@@ -213,6 +216,19 @@ pub(super) fn copy_of(value: &Value) -> Value {
     }
     let statements = node.statements.iter().map(|s| Statement::new(s.property.clone(), copy_of(&s.value))).collect();
     Value::Node(Box::new(Description { subject: None, statements, graph: node.graph.clone(), line: node.line }))
+}
+
+/// A hash that is equal for values that are [the same](is_same).
+pub(super) fn hash_of(value: &Value) -> u64 {
+    match value {
+        Value::Literal(literal) => FxBuildHasher.hash_one(literal.value()),
+        Value::Iri(iri) => FxBuildHasher.hash_one(iri.as_str()),
+        Value::Node(node) => match node.iri() {
+            Some(iri) => FxBuildHasher.hash_one(iri),
+            None if node.statements.is_empty() => FxBuildHasher.hash_one(&node.subject),
+            None => node.statements.iter().fold(0, |hash, it| FxBuildHasher.hash_one((hash, hash_of(&it.value)))),
+        },
+    }
 }
 
 /// Whether two values say the same, whatever the labels of their blank nodes.

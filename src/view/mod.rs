@@ -11,7 +11,7 @@ mod walk;
 pub(crate) use emit::Emitter;
 pub(crate) use entailed::Entailed;
 pub(crate) use iris::Iris;
-pub(crate) use nodes::{StoredNodes, reasoner_for};
+pub(crate) use nodes::{LargeNodes, StoredNodes, reasoner_for};
 pub(crate) use records::{Records, suggest_works_only};
 pub(crate) use thesaurus::Thesaurus;
 pub(crate) use walk::Walk;

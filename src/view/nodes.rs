@@ -1,8 +1,7 @@
 //! The store as the reasoner sees it: its schema statements, and its value nodes.
 
 use std::cell::RefCell;
-use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use oxrdf::NamedNodeRef;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +13,7 @@ use crate::store::{Reader, Scan};
 use crate::vocab::Vocabulary;
 
 /// The values of a node, each with what it says of the node.
-type Roles = Rc<[(Role, Id)]>;
+type Roles = Arc<[(Role, Id)]>;
 
 /// A reasoner that knows the vocabulary, and every schema statement of the store.
 pub(crate) fn reasoner_for(reader: &Reader<'_>, vocabulary: &Vocabulary, options: &ViewOptions) -> Result<Reasoner> {
@@ -49,6 +48,28 @@ pub(crate) fn reasoner_for(reader: &Reader<'_>, vocabulary: &Vocabulary, options
 
 /// A node with more rows than this is read once. A licence or a collection is the value of many records.
 const FEW_ROWS: usize = 24;
+
+/// The most nodes that [`LargeNodes`] holds.
+const SHARED_NODES: usize = 100_000;
+
+/// The large nodes of one snapshot, for requests that read it a page at a time with the same reasoner. Each page would
+/// otherwise read a licence anew in every source that describes it.
+#[derive(Debug, Default)]
+pub(crate) struct LargeNodes(Mutex<(u64, FxHashMap<Id, Roles>)>);
+
+impl LargeNodes {
+    /// Lends them to `nodes` while `work` runs, and keeps those that it adds.
+    pub(crate) fn lend<T>(&self, nodes: &StoredNodes<'_>, work: impl FnOnce() -> T) -> T {
+        let held = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (snapshot, known) = std::mem::take(&mut *held());
+        if snapshot == nodes.reader.snapshot() && known.len() <= SHARED_NODES {
+            nodes.large.replace(known);
+        }
+        let done = work();
+        *held() = (nodes.reader.snapshot(), nodes.large.take());
+        done
+    }
+}
 
 /// The nodes of all the sources together: a label counts wherever it was stated.
 pub(crate) struct StoredNodes<'t> {
@@ -99,7 +120,7 @@ impl<'t> Nodes<'t> for StoredNodes<'t> {
             return statements.for_each(|(role, value)| each(role, value));
         }
         let mut has_other = false;
-        let kept: Rc<[_]> =
+        let kept: Roles =
             statements.filter(|(role, _)| *role != Role::Other || !std::mem::replace(&mut has_other, true)).collect();
         kept.iter().for_each(|&(role, value)| each(role, value));
         self.large.borrow_mut().insert(node, kept);

@@ -2,7 +2,7 @@
 
 use oxrdf::vocab::rdfs;
 use oxrdf::{NamedNode, NamedNodeRef, QuadRef};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cells::{Cells, Stored, splice};
 use super::corrections::Kept;
@@ -148,11 +148,12 @@ impl Patcher<'_, '_, '_, '_> {
                 edited.push(property.clone());
             }
         }
-        let mut graphs: Vec<_> = stored.iter().map(|it| it.graph).collect();
-        graphs.dedup();
-        for graph in graphs {
-            let old: Vec<_> = stored.iter().filter(|it| it.graph == graph).map(|it| it.statement.clone()).collect();
-            let new: Vec<_> = now.iter().filter(|it| it.0 == graph).map(|it| it.1.clone()).collect();
+        let mut by_graph = FxHashMap::<Id, Vec<_>>::default();
+        now.into_iter().for_each(|(graph, statement)| by_graph.entry(graph).or_default().push(statement));
+        for own in stored.chunk_by(|a, b| a.graph == b.graph) {
+            let graph = own[0].graph;
+            let old: Vec<_> = own.iter().map(|it| it.statement.clone()).collect();
+            let new = by_graph.remove(&graph).unwrap_or_default();
             self.graphs.insert(graph);
             if old == new {
                 self.txn.count_as_written(subject, graph);

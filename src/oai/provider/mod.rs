@@ -5,6 +5,8 @@ mod request;
 mod token;
 mod verbs;
 
+use std::sync::Arc;
+
 use request::{Fault, Request};
 use verbs::Answering;
 
@@ -12,8 +14,7 @@ use crate::api::Store;
 use crate::model::{Error, Log, Result};
 use crate::oai::Datestamp;
 use crate::reason::ViewOptions;
-use crate::view::Walk;
-use crate::view::reasoner_for;
+use crate::view::{LargeNodes, Walk, reasoner_for};
 use crate::write::buffer::push;
 use crate::write::escape;
 
@@ -29,6 +30,7 @@ pub(crate) struct Provider {
     pub admin_emails: Vec<String>,
     /// Records, headers or sets in one response.
     pub page_size: usize,
+    pub large_nodes: Arc<LargeNodes>,
 }
 
 impl Provider {
@@ -91,7 +93,8 @@ pub(crate) fn respond(
             let reasoner = &reasoner_for(reader, &vocabulary, &ViewOptions::default())?;
             let walk = &Walk::new(reader, reasoner, Some(Vec::new()), database.scratch_for_reading());
             let (request, vocabulary) = (&request, &vocabulary);
-            Ok(Answering { request, provider, base_url, now, reader, walk, reasoner, vocabulary, log }.write(&mut out))
+            let answering = Answering { request, provider, base_url, now, reader, walk, reasoner, vocabulary, log };
+            Ok(provider.large_nodes.lend(&walk.nodes, || answering.write(&mut out)))
         })?,
     };
     match outcome {

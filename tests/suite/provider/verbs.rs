@@ -111,3 +111,20 @@ fn every_source_is_a_set_of_its_own_whatever_its_name() {
         assert_eq!(headers(&server, &format!("&set={spec}")), [format!("{number} {spec}")]);
     }
 }
+
+#[test]
+fn a_large_node_that_pages_share_is_read_anew_after_a_change() {
+    let scratch = Scratch::new();
+    let press = |label: &str| {
+        let facts: String = (0..40).map(|n| format!("; <urn:p:{n}> {n} ")).collect();
+        format!(
+            "<oai:x:1> dc:publisher <urn:press> . <urn:press> <http://www.w3.org/2000/01/rdf-schema#label> '{label}' {facts}."
+        )
+    };
+    load(&scratch, "a", &press("Old"));
+    let server = serve(&scratch);
+    let publisher = || texts(&ask(&server, "verb=ListRecords&metadataPrefix=oai_dc"), "dc:publisher").concat();
+    assert_eq!([publisher(), publisher()], ["Old", "Old"]);
+    load(&scratch, "a", &press("New"));
+    assert_eq!(publisher(), "New");
+}
