@@ -1,6 +1,7 @@
 """The results as a Markdown table, and as a chart."""
 
 import math
+import re
 from dataclasses import dataclass
 from html import escape
 
@@ -55,9 +56,9 @@ def as_long(work: str, ours: float, peer: float, peer_name: str, most: float) ->
 def chart(rows: list[Row]) -> str:
     """One bar for each speed-up, on a logarithmic scale."""
     bars = [
-        (f"{row.work}, against {row.peer.split()[0]}".replace("`", ""), row.speed_up) for row in rows if row.speed_up
+        (re.sub("[`*]", "", f"{row.work}, against {row.peer.split()[0]}"), row.speed_up) for row in rows if row.speed_up
     ]
-    left, width, step, top = 370, 340, 22, 44
+    left, width, step, top = 430, 290, 22, 44
     decades = max(1, math.ceil(math.log10(max(ratio for _, ratio in bars))))
     bottom = top + step * len(bars)
     parts = [
