@@ -15,7 +15,7 @@ use spool::Spool;
 pub(crate) use tables::{Provenance, provenance, set_rules, stored_rules};
 
 use super::tree::{from_json, to_json};
-use crate::model::{Description, Result};
+use crate::model::{Description, Result, Statement};
 use crate::reason::Reasoner;
 use crate::rules::{Outcome, Runner, UndoLog};
 use crate::store::Transaction;
@@ -130,14 +130,9 @@ impl<'r> Cleaner<'r> {
             }
         }
         let came = self.keeps_originals.then(|| undo.before(&record.statements)).flatten();
-        let Some((came, iri)) = came.zip(record.iri()) else { return Ok(undo) };
-        if record.statements.is_empty() {
-            let (iri, position) = (Some(iri.to_owned()), txn.fresh_position());
-            let rejected = Rejected { iri, position, statements: distinct_words(came) };
-            put_off(&mut self.annotations, rejected.slot(&source.iri), &to_json(&rejected))?;
-        } else if let Some(original) = Original::of(came, &record.statements) {
-            let slot = Slot::new(&source.iri, Kind::Original, &["<", iri].concat());
-            put_off(&mut self.annotations, slot, &to_json(&original))?;
+        if let Some((came, iri)) = came.zip(record.iri()) {
+            let (name, position) = (["<", iri].concat(), || txn.fresh_position());
+            keep_original(&mut self.annotations, &source.iri, &name, position, came, &record.statements)?;
         }
         Ok(undo)
     }
@@ -168,6 +163,25 @@ impl<'r> Cleaner<'r> {
         })?;
         write(&mut waiting)
     }
+}
+
+/// Puts off the annotation of a resource that `came` as it did, and is `now` otherwise: with nothing, if it was rejected.
+/// Its `name` is spelled as the store spells terms.
+fn keep_original<'s>(
+    annotations: &mut Spool,
+    source: &str,
+    name: &str,
+    position: impl FnOnce() -> Id,
+    came: Vec<&'s Statement>,
+    now: &'s [Statement],
+) -> Result<()> {
+    if now.is_empty() {
+        let iri = name.strip_prefix('<').map(str::to_owned);
+        let rejected = Rejected { iri, position: position(), statements: distinct_words(came) };
+        return put_off(annotations, rejected.slot(source), &to_json(&rejected));
+    }
+    let Some(original) = Original::of(came, now) else { return Ok(()) };
+    put_off(annotations, Slot::new(source, Kind::Original, name), &to_json(&original))
 }
 
 fn put_off(annotations: &mut Spool, slot: Slot, text: &str) -> Result<()> {

@@ -6,14 +6,13 @@ use std::ops::Range;
 use oxrdf::NamedNode;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::original::{Original, Rejected, distinct_words};
-use super::{Cleaner, Runners, Spool, put_off};
+use super::original::distinct_words;
+use super::{Cleaner, Runners, Spool, keep_original};
 use crate::backend::tree::{self, Replacement, Trees, Words, from_json, to_json};
 use crate::model::{Description, Diagnostic, Result, Statement, Value, pool};
 use crate::reason::{Reasoner, Role, ViewOptions};
 use crate::rules::{Outcome, Runner, Stage, UndoLog};
 use crate::sparql::{self, QueryOptions, Scope};
-use crate::store::annotations::{Kind, Slot};
 use crate::store::id::{self, Id, Numbers};
 use crate::store::{Reader, Transaction};
 use crate::view::{Context, Records, StoredNodes, reasoner_for};
@@ -84,33 +83,16 @@ impl Cleaner<'_> {
             let mut trees = Trees::new(reader);
             came.drain_lines(|line| {
                 let (graph, subject, position, came): Came = from_json(line)?;
-                let Some(now) = trees.get(subject, graph) else { return Ok(()) };
+                // One row may make a resource that another removes.
+                let now = trees.get(subject, graph).filter(|now| !(came.is_empty() && now.statements.is_empty()));
+                let Some(now) = now else { return Ok(()) };
                 let came = came.iter().map(|words| tree::statement(words)).collect::<Result<Vec<_>>>()?;
-                let (it, came) = ([graph, subject], Vec::from_iter(&came));
-                keep_original(&mut self.annotations, reader, it, || position, came, &now.statements)
+                let (source, name, came) = (reader.source_iri(graph), reader.spell(subject), Vec::from_iter(&came));
+                keep_original(&mut self.annotations, source, &name, || position, came, &now.statements)
             })?;
         }
         self.annotate(txn)
     }
-}
-
-/// Puts off the annotation of a resource that `came` as it did, and is `now` otherwise.
-fn keep_original<'s>(
-    annotations: &mut Spool,
-    reader: &Reader<'_>,
-    [graph, subject]: [Id; 2],
-    position: impl FnOnce() -> Id,
-    came: Vec<&'s Statement>,
-    now: &'s [Statement],
-) -> Result<()> {
-    let source = reader.source_iri(graph);
-    if now.is_empty() && !came.is_empty() {
-        let iri = (id::tag(subject) == id::IRI).then(|| reader.text(subject).to_owned());
-        let rejected = Rejected { iri, position: position(), statements: distinct_words(came) };
-        return put_off(annotations, rejected.slot(source), &to_json(&rejected));
-    }
-    let slot = Slot::new(source, Kind::Original, &reader.spell(subject));
-    Original::of(came, now).map_or(Ok(()), |original| put_off(annotations, slot, &to_json(&original)))
 }
 
 /// Whether a subject is no part of another.
@@ -182,7 +164,10 @@ impl Run<'_, '_> {
                 if let Some(before) = undo.before(now).filter(|before| !before.iter().copied().eq(now)) {
                     changed.push(([subject, graph], Replacement::new(&before, &stored, now)));
                     match &mut self.keeping {
-                        Keeping::AtOnce(all) => keep_original(all, reader, it, || position(reader, it), before, now)?,
+                        Keeping::AtOnce(all) => {
+                            let (source, name) = (reader.source_iri(graph), reader.spell(subject));
+                            keep_original(all, source, &name, || position(reader, it), before, now)?;
+                        }
                         Keeping::Later(spool, listed) => {
                             listed.insert(it).then(|| spool.push_line(&[&came(reader, it, before)])).transpose()?;
                         }
