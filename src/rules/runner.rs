@@ -269,13 +269,12 @@ impl InScope<'_> {
             }
             Action::Copy(target) => {
                 let copies = taken().flat_map(|(.., (_, copied))| copied).map(|value| under(target, copy_of(&value)));
-                let there = self.statements.iter().filter(|it| it.property == *target);
-                let mut there: Vec<_> = there.map(|it| (hash_of(&it.value), it)).collect();
-                there.sort_unstable_by_key(|(hash, _)| *hash);
+                let mut there = FxHashMap::<_, Vec<_>>::default();
+                for old in self.statements.iter().filter(|it| it.property == *target) {
+                    there.entry(hash_of(&old.value)).or_default().push(old);
+                }
                 let lacks = |new: &Statement| {
-                    let hash = hash_of(&new.value);
-                    let alike = there[there.partition_point(|it| it.0 < hash)..].iter().take_while(|it| it.0 == hash);
-                    !alike.into_iter().any(|(_, old)| is_repeat(old, new))
+                    !there.get(&hash_of(&new.value)).is_some_and(|alike| alike.iter().any(|old| is_repeat(old, new)))
                 };
                 copies.filter(lacks).map(|statement| (None, vec![statement])).collect()
             }

@@ -29,8 +29,10 @@ pub(crate) struct Reader<'t> {
     blocks: OnceCell<Box<[Cell<Block<'t>>]>>,
     /// A bit for the start of each string's hash, once looking for strings that are not there has cost as much.
     hashes: OnceCell<Vec<u64>>,
-    /// The look-ups of blocks, and of strings that were not there.
-    misses: [Cell<u64>; 2],
+    /// How often a block was not among the recent ones.
+    block_misses: Cell<u64>,
+    /// How often a string was looked for, and was not there.
+    string_misses: Cell<u64>,
     counts: OnceCell<Vec<(Id, u32, u64)>>,
 }
 
@@ -99,15 +101,15 @@ impl<'t> Reader<'t> {
             tags.resize(id::tag(tag).saturating_sub(id::FIRST_LISTED) as usize, "");
             tags.push(name);
         }
-        let (recent, blocks, hashes, misses, counts) = Default::default();
-        Self { pages, state, tags, recent, blocks, hashes, misses, counts }
+        let (recent, blocks, hashes, block_misses, string_misses, counts) = Default::default();
+        Self { pages, state, tags, recent, blocks, hashes, block_misses, string_misses, counts }
     }
 
     /// Another reader of the same snapshot, which may borrow for a shorter time.
     pub(crate) fn again(&self) -> Reader<'_> {
-        let (recent, blocks, hashes, misses) = Default::default();
-        let (tags, counts) = (self.tags.clone(), self.counts.clone());
-        Reader { pages: self.pages, state: self.state, tags, recent, blocks, hashes, misses, counts }
+        let (recent, blocks, hashes, block_misses, string_misses) = Default::default();
+        let (pages, state, tags, counts) = (self.pages, self.state, self.tags.clone(), self.counts.clone());
+        Reader { pages, state, tags, recent, blocks, hashes, block_misses, string_misses, counts }
     }
 
     /// Tells this snapshot from those before and after it: every commit gives a higher number.
@@ -165,7 +167,7 @@ impl<'t> Reader<'t> {
 
     /// Properties, types and languages are asked for again and again, between the values of each record.
     fn block(&self, number: u64) -> Option<Block<'t>> {
-        if self.misses[0].replace(self.misses[0].get() + 1) < BLOCKS / 16 {
+        if self.block_misses.replace(self.block_misses.get() + 1) < BLOCKS / 16 {
             return self.pages.block(number);
         }
         let blocks = self.blocks.get_or_init(|| (0..BLOCKS).map(|_| Cell::default()).collect());
@@ -183,13 +185,13 @@ impl<'t> Reader<'t> {
         }
         let hash = dictionary::hash(text.as_bytes(), self.state.seed);
         let found = self.may_have((hash >> 96) as u64).then(|| self.pages.find(text, hash))?;
-        self.misses[1].update(|misses| misses + u64::from(found.is_none()));
+        self.string_misses.update(|misses| misses + u64::from(found.is_none()));
         found
     }
 
     /// Whether a string may have a hash that starts with these 32 bits. Most of those that a query computes are new.
     fn may_have(&self, hash: u64) -> bool {
-        if self.misses[1].get() <= self.state.next_number / HASHES_PER_LOOK_UP + 64 {
+        if self.string_misses.get() <= self.state.next_number / HASHES_PER_LOOK_UP + 64 {
             return true;
         }
         let bits = (self.state.next_number * 16).clamp(64, HASH_BITS).next_multiple_of(64);

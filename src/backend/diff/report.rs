@@ -60,9 +60,13 @@ fn aligned<'t>(many: &[&'t str], few: &[&'t str]) -> impl Iterator<Item = (&'t s
     let start = |text: &str| text.chars().take(100).flat_map(char::to_lowercase).collect::<String>();
     let (mut partners, mut next) = (vec![None; many.len()], 0);
     for (place, text) in few.iter().enumerate() {
-        let likeness = |at: usize| (at, strsim::sorensen_dice(&start(many[at]), &start(text)));
-        let candidates = (next..=many.len() - few.len() + place).take(PARTNERS).map(likeness);
-        let (best, _) = candidates.fold((next, 0.0), |best, it| if it.1 > best.1 { it } else { best });
+        let (last, mut best) = (many.len() - few.len() + place, next);
+        if last > next {
+            let wanted = start(text);
+            let likeness = |at: usize| (at, strsim::sorensen_dice(&start(many[at]), &wanted));
+            let candidates = (next..=last).take(PARTNERS).map(likeness);
+            (best, _) = candidates.fold((next, 0.0), |best, it| if it.1 > best.1 { it } else { best });
+        }
         (partners[best], next) = (Some(*text), best + 1);
     }
     many.iter().copied().zip(partners)
