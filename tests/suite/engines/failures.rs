@@ -84,6 +84,48 @@ fn virtuoso_takes_several_loads_at_once() {
     loads_at_once(Kind::Virtuoso);
 }
 
+/// Each round has datatypes and languages that the engine has never seen, in three views and from two processes.
+#[test]
+#[ignore = "needs virtuoso-t and isql-vt"]
+fn virtuoso_keeps_new_datatypes_and_languages_that_arrive_at_once() {
+    let server = Server::start(Kind::Virtuoso);
+    server.user().load("first", ":a dc:title 'A' .");
+    for round in 0..20 {
+        let values = (0..20).map(|n| format!("'v'^^<urn:type:{round}:{n}>, 'v'@x-r{round}-n{n}"));
+        let values = values.collect::<Vec<_>>().join(", ");
+        std::thread::scope(|scope| {
+            for source in ["a", "b"].map(|name| format!("{name}{round}")) {
+                let (mut user, turtle) = (server.user(), format!(":{source} dc:description {values} ."));
+                user.flags.truncate(if round % 2 == 0 { 4 } else { 2 });
+                scope.spawn(move || user.load(&source, &turtle));
+            }
+        });
+        let known = format!("GRAPH ?g {{ ?r ?p ?v }} VALUES ?v {{ {} }}", values.replace(',', ""));
+        assert_eq!(server.count(&format!("{known} FILTER(CONTAINS(STR(?g), 'source'))")), 80, "round {round}");
+    }
+}
+
+#[test]
+#[ignore = "needs oxigraph"]
+fn a_datatype_or_language_is_named_once_before_its_upload_and_a_refusal_does_no_harm() {
+    let server = Server::start(Kind::Oxigraph);
+    let origin = server.origin();
+    let is_naming = |body: &str| body.starts_with("query=SELECT+%3Fv+WHERE+%7B+VALUES");
+    let proxy = Mock::start(move |request, _| {
+        Some(if is_naming(&request.body) { (400, String::new(), String::new()) } else { forward(&origin, request) })
+    });
+    let user = server.user_at(&proxy.origin);
+    user.load("books", r#":a dc:title 'Émile'@fr-ch, '"Emile"@de-at' ; dc:date '1762'^^dcterms:calendarYear ."#);
+    assert_eq!(user.sources(), ["books 1 3"]);
+    let requests = proxy.requests();
+    for (tag, queries) in [("fr-ch", 1), ("calendarYear", 1), ("de-at", 0)] {
+        let bodies = requests.iter().map(|request| &request.body).filter(|body| body.contains(tag));
+        let order: Vec<_> = bodies.map(|body| is_naming(body)).collect();
+        assert!(order.len() >= queries + 2, "{tag} goes to several views");
+        assert_eq!(order, (0..order.len()).map(|n| n < queries).collect::<Vec<_>>(), "{tag}");
+    }
+}
+
 #[test]
 #[ignore = "needs oxigraph"]
 fn a_change_cut_off_after_any_write_is_whole_or_not_at_all() {

@@ -7,6 +7,7 @@ mod results;
 use std::fmt::Write;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use endpoint::{Endpoint, Post};
@@ -28,6 +29,7 @@ const TURTLE: &str = "text/turtle; charset=UTF-8";
 const ANY_LIMIT: u64 = 20_000;
 /// Graphs that one of our own queries names. Virtuoso takes about 4,000.
 pub(super) const GRAPHS_AT_ONCE: usize = 500;
+const LITERALS_AT_ONCE: usize = 100;
 
 pub(super) struct Engine {
     query: Endpoint,
@@ -35,6 +37,8 @@ pub(super) struct Engine {
     graph_store: Option<Endpoint>,
     /// The most rows that one answer is known to hold.
     most_rows: AtomicU64,
+    /// The datatypes and languages that the engine has been told of, as N-Triples writes them.
+    declared: Mutex<FxHashSet<String>>,
 }
 
 /// A query of our own, whose solutions are all different.
@@ -62,6 +66,7 @@ impl Engine {
             update: endpoint(&Address::parse(options.update_url.as_deref().unwrap_or(&beside))?)?,
             graph_store: options.graph_store_url.as_deref().map(|url| endpoint(&Address::parse(url)?)).transpose()?,
             most_rows: AtomicU64::new(1),
+            declared: Mutex::default(),
         })
     }
 
@@ -82,6 +87,7 @@ impl Engine {
 
     /// Adds N-Triples to a graph.
     pub(super) fn add(&self, graph: &str, triples: &str) -> Result<()> {
+        self.declare_tags(triples);
         let Some(endpoint) = &self.graph_store else {
             // Virtuoso takes blank nodes in a template, but not in INSERT DATA.
             let (verb, end) = if triples.contains("_:") { ("INSERT", " WHERE {}") } else { ("INSERT DATA", "") };
@@ -91,6 +97,24 @@ impl Engine {
         endpoint
             .post(&Post { parameter: Some(&parameter), media_type: TURTLE, body: triples, timeout: None })
             .map(finish)
+    }
+
+    /// Names each datatype and language in a query before its first upload. Other uploads wait meanwhile.
+    ///
+    /// Virtuoso numbers them when it first meets them. If two writes do that at once, one fails, or succeeds and
+    /// keeps values whose datatype is lost. A query that loses the race harms nothing.
+    fn declare_tags(&self, triples: &str) {
+        let mut declared = self.declared.lock().unwrap_or_else(PoisonError::into_inner);
+        let literals = triples.lines().filter_map(|line| line[line.find('"')?..].strip_suffix(" ."));
+        let is_first = |literal: &&str| {
+            let tag = literal.rsplit('"').next().unwrap_or_default();
+            !tag.is_empty() && !declared.contains(tag) && declared.insert(tag.to_owned())
+        };
+        for literals in literals.filter(is_first).collect::<Vec<_>>().chunks(LITERALS_AT_ONCE) {
+            let query = format!("SELECT ?v WHERE {{ VALUES ?v {{ {} }} }}", literals.join(" "));
+            // An engine may take in an upload what it refuses in a query. If it is down, the upload says so.
+            self.stream(&query, &[], None, &mut |_| Ok(())).ok();
+        }
     }
 
     /// Streams one answer, which may have been cut. Returns the number of its rows.
