@@ -159,13 +159,12 @@ pub(crate) fn read_marc(xml: &mut Parser<'_>, first: Rc<Name>, tree: &mut Tree) 
             tree.start(&["$", xml.attribute("code").unwrap_or(subfield.local())], Some(xml.line()))?;
             let depth = xml.depth();
             if xml.next_child()?.is_none() {
-                tree.set_text(marc::cleaned(xml.text()).trim());
+                marc::end_subfield(tree, xml.text())?;
             } else {
                 let mut text = String::new();
                 xml.flatten(depth, &mut text)?;
-                tree.set_text(marc::cleaned(&text).trim());
+                marc::end_subfield(tree, &text)?;
             }
-            tree.end();
         }
         if !is_blank(xml.text()) {
             tree.set_text(xml.text());

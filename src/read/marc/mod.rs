@@ -14,12 +14,13 @@ use super::crosswalk::{Crosswalk, List, ROOT, Schema, Tree};
 use super::repair::excerpt;
 use super::{Context, RecordBuilder, Sink};
 use crate::model::{Diagnostic, Result};
+use crate::scheme::standard_tag;
 
 /// The name of the leader among the tags.
 pub(super) const LEADER: &str = "LDR";
 
 /// Text in composed form, without the marks around an article that does not file.
-pub(super) fn cleaned(text: &str) -> Cow<'_, str> {
+fn cleaned(text: &str) -> Cow<'_, str> {
     let mut text = Cow::Borrowed(text);
     // German catalogues write these marks as `<<Der>> Titel`.
     if let Some((article, rest)) = text.strip_prefix("<<").and_then(|rest| rest.split_once(">>")) {
@@ -35,6 +36,27 @@ pub(super) fn cleaned(text: &str) -> Cow<'_, str> {
         }
     }
     if is_nfc_quick(text.chars()) == IsNormalized::Yes { text } else { text.nfc().collect::<String>().into() }
+}
+
+/// Gives the open subfield its text, and ends it. Old records pack language codes, as in `041 $aengfre`, and each
+/// of those becomes a subfield.
+pub(super) fn end_subfield(tree: &mut Tree, text: &str) -> Result<()> {
+    let (id, text) = (tree.len() - 1, cleaned(text));
+    let text = text.trim();
+    let is_packed = tree.name(tree.parent(id)) == "041"
+        && !tree.is_qualifier(id)
+        && text.len().is_multiple_of(3)
+        && text.bytes().all(|byte| byte.is_ascii_lowercase())
+        // "german" is not German and Mandingo.
+        && standard_tag(text).is_none();
+    let (first, rest) = text.split_at(if is_packed { text.len().min(3) } else { text.len() });
+    tree.set_text(first);
+    tree.end();
+    for at in (0..rest.len()).step_by(3) {
+        let name = tree.name(id).to_owned();
+        tree.leaf(&[&name], &rest[at..at + 3], tree.line(id))?;
+    }
+    Ok(())
 }
 
 /// Makes a record ready for the crosswalk, or reports that it is not one of MARC 21's bibliographic records.
@@ -126,7 +148,10 @@ impl<'a, 's> Records<'a, 's> {
         for (code, value) in head.get(2..).map(|rest| (&b'a', rest)).into_iter().chain(coded) {
             decoded.clear();
             decode(value, &mut decoded);
-            tree.leaf(&["$", char::from(*code).encode_utf8(&mut [0; 4])], &cleaned(&decoded), line)?;
+            if !decoded.trim().is_empty() {
+                tree.start(&["$", char::from(*code).encode_utf8(&mut [0; 4])], line)?;
+                end_subfield(tree, &decoded)?;
+            }
         }
         tree.end();
         Ok(())

@@ -243,6 +243,19 @@ fn a_place_of_publication_dumbs_down_to_no_element() {
 }
 
 #[test]
+fn any_number_of_packed_language_codes_come_apart_but_a_name_stays_whole() {
+    let codes = ["eng", "fre", "ger", "spa", "ita", "por", "rus", "dut", "swe"];
+    let languages = codes.map(|code| format!("language: {code} {{ISO639-2}}\n")).concat() + "language: german";
+    fields(&format!(r"=041  0\$a{}$agerman", codes.concat())).gives(&languages);
+    read(format!(
+        r#"<record xmlns="http://www.loc.gov/MARC21/slim"><datafield tag="041" ind1="0" ind2=" ">
+        <subfield code="a">{}</subfield><subfield code="a">german</subfield></datafield></record>"#,
+        codes.concat()
+    ))
+    .gives(&languages);
+}
+
+#[test]
 fn repeated_and_packed_subfields_stay_apart_and_a_link_says_what_it_leads_to() {
     fields(
         r"=041  0\$aengfregerspa
