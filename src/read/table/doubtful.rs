@@ -58,12 +58,13 @@ pub(super) fn is_totals(row: &Row) -> bool {
     is_one_of(&TOTALS, label) && amount.into_iter().chain(cells).all(is_amount)
 }
 
-/// `(text)`, `YYYY-MM-DD`, `[cm]`: what the row under the header says of each column.
+/// `(text)`, `YYYY-MM-DD`, `[cm]`, or a dash for none: what the row under the header says of each column.
 pub(super) fn is_units(row: &Row) -> bool {
     fn inside(cell: &str) -> Option<&str> {
         cell.strip_prefix(['(', '['])?.strip_suffix([')', ']'])
     }
-    let is_unit = |cell: &str| is_one_of(&UNITS, inside(cell).unwrap_or(cell).trim());
+    let is_dash = |cell: &str| cell.chars().all(|c| matches!(c, '-' | '–' | '—'));
+    let is_unit = |cell: &str| is_dash(cell) || is_one_of(&UNITS, inside(cell).unwrap_or(cell).trim());
     let is_lone_type = row.filled().all(|cell| cell == "Text");
     !is_lone_type && row.filled().any(is_unit) && row.filled().all(|cell| is_unit(cell) || inside(cell).is_some())
 }

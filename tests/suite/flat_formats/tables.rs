@@ -166,7 +166,7 @@ fn a_row_of_totals_or_units_is_pointed_out() {
     for row in ["Total,412", "TOTAL: 2 items,", "Grand total,\"1,204 pages\""] {
         read("a.csv", format!("Title,Extent\nTides,12\n{row}\n"), &[]).says("a.csv:3: this looks like a row of totals");
     }
-    for row in ["(text),(cm)", ",YYYY-MM-DD", "required,optional"] {
+    for row in ["(text),(cm)", ",YYYY-MM-DD", "required,optional", "-,-", "–,cm"] {
         read("a.csv", format!("Title,Extent\n{row}\nTides,12\n"), &[]).says("a.csv:2: this looks like a row of units");
     }
     read("a.csv", "Title,Date\n[Untitled],[1920]\nTotal eclipse,1999\nSum,about 2009\n", &["--strict"]).exits(0);
