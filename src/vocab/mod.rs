@@ -214,11 +214,17 @@ impl Vocabulary {
         })
     }
 
-    /// An IRI as people like to read it, with the prefixes of the added modules too.
+    /// An IRI as people like to read it, with the prefixes of the added modules too, where a query takes such a name.
     pub(crate) fn compact(&self, iri: &str) -> String {
+        let is_plain = |local: &&str| {
+            let is_part = |c: char| c.is_alphanumeric() || c == '_';
+            local.starts_with(is_part)
+                && !local.ends_with('.')
+                && local.chars().all(|c| is_part(c) || "-.:".contains(c))
+        };
         let usual = ns::compact(iri);
         let own = self.0.selection.prefixes().filter(|_| usual.starts_with('<')).find_map(|(prefix, namespace)| {
-            let name = format!("{prefix}:{}", iri.strip_prefix(namespace).filter(|local| !local.is_empty())?);
+            let name = format!("{prefix}:{}", iri.strip_prefix(namespace).filter(is_plain)?);
             (self.expand(&name)? == iri).then_some(name)
         });
         own.unwrap_or(usual)

@@ -122,6 +122,15 @@ fn the_whole_tree_has_every_property_even_on_a_cycle() {
 }
 
 #[test]
+fn a_name_that_a_query_would_refuse_is_drawn_as_an_iri() {
+    let scratch = Scratch::new();
+    let terms = "<urn:own:/a> rdfs:subPropertyOf dc:rights . <urn:own:b.c> rdfs:subPropertyOf dc:rights .";
+    scratch.file("own.ttl", turtle(&format!("@prefix own: <urn:own:> . {terms}")));
+    let tree = scratch.ok(&["vocab", "tree", "rights", "--vocab", "own.ttl"]);
+    assert!(tree.contains("── <urn:own:/a>") && tree.contains("── own:b.c"), "{tree}");
+}
+
+#[test]
 fn with_a_store_the_tree_counts_uses_and_has_the_refinements_of_the_data() {
     let scratch = Scratch::new();
     scratch.run(&["vocab", "tree", "--used"]).exits(2).says("there is no store");
