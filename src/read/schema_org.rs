@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::crosswalk::{Crosswalk, List, Schema, Tree};
 use super::{Context, Document, RecordBuilder, Sink, html, jsonld};
 use crate::model::{Diagnostic, Result, ns, remedy};
+use crate::syntax::entities::parts;
 
 /// Statements that a JSON-LD file may have and still fall back on schema.org. They wait in memory until its end.
 const HELD_STATEMENTS: usize = 100_000;
@@ -187,8 +188,9 @@ impl<'q> Graph<'q> {
                     Term::Literal(literal) => (literal.value(), literal.language().unwrap_or_default()),
                     _ => ("", ""),
                 };
-                let separator = if text.contains(';') { ';' } else { ',' };
-                for text in text.split(|c| c == separator && is_list && name == "keywords") {
+                let is_cut = is_list && name == "keywords" && !text.is_empty();
+                let mark = is_cut.then(|| if parts(text, ";").next() == Some(text.trim()) { "," } else { ";" });
+                for text in mark.into_iter().flat_map(|mark| parts(text, mark)).chain((!is_cut).then_some(text)) {
                     tree.start(&[&name], None)?;
                     tree.set_text(text.trim());
                     tree.set_language(language);

@@ -14,6 +14,7 @@ use super::values::{Edit, Text, Values, copy_of, hash_of, is_same};
 use super::{Normal, Rules, tidy};
 use crate::model::{Description, Flat, Statement, Value, ns};
 use crate::reason::{Facts, Reasoner};
+use crate::syntax::entities::parts;
 use crate::vocab::Vocabulary;
 
 /// Properties whose rows are remembered. Past this many the memory starts afresh, so that it stays flat.
@@ -351,7 +352,7 @@ fn edit(
     };
     match &rule.action {
         Action::Split(mark) if old.text.contains(mark.as_str()) && !has_syntax() => {
-            Some(tidy::parts(old.text, mark).map(|part| Text::Plain(part.to_owned())).collect())
+            Some(parts(old.text, mark).map(|part| Text::Plain(part.to_owned())).collect())
         }
         Action::Map(table) => table.get(old.text.trim()).map(|to| to.iter().cloned().collect()),
         Action::Tidy { text: kinds, .. } => {

@@ -2,18 +2,13 @@
 
 use std::borrow::Cow;
 
-use quick_xml::escape::resolve_html5_entity;
-
-/// Gives what stands for the piece at the start of a text, and the length of the piece.
-type ReadPiece = fn(&str) -> Option<(Cow<'static, str>, usize)>;
+use crate::syntax::entities::{ends_with_entity, replaced, unescaped};
 
 /// Elements that stand inside a line, and those that part two words. Anything else in angle brackets is text.
 const INLINE: &str = "a abbr b big cite code em font i img ins mark q s small span strike strong sub sup tt u wbr \
     bold italic sc underline";
 const BLOCKS: &str = "address article blockquote body br center dd div dl dt h1 h2 h3 h4 h5 h6 hr html li ol p pre \
     section table tbody td th thead tr ul sec";
-/// No entity is longer, in bytes.
-const LONGEST_ENTITY: usize = 34;
 
 /// One thing that the `tidy` rule mends in a text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,42 +75,6 @@ fn without_stray_marks(mut text: &str) -> &str {
     }
 }
 
-/// The parts of a text between its marks, trimmed, without the empty ones. The `;` of an entity is no mark.
-pub(super) fn parts<'t>(text: &'t str, mark: &str) -> impl Iterator<Item = &'t str> {
-    let cuts = text.match_indices(mark).map(|(at, _)| at);
-    let cuts = cuts.filter(|at| !(mark.starts_with(';') && ends_with_entity(&text[..=*at])));
-    let mut start = 0;
-    let part = move |end: usize| text[std::mem::replace(&mut start, end + mark.len())..end].trim();
-    cuts.chain([text.len()]).map(part).filter(|part| !part.is_empty())
-}
-
-fn ends_with_entity(text: &str) -> bool {
-    let from = text.len().saturating_sub(LONGEST_ENTITY);
-    let start = memchr::memrchr(b'&', &text.as_bytes()[from..]).map(|at| from + at);
-    start.is_some_and(|start| entity(&text[start..]).is_some_and(|(_, length)| start + length == text.len()))
-}
-
-/// What the entity at the start of a text stands for, and its length.
-fn entity(text: &str) -> Option<(Cow<'static, str>, usize)> {
-    let end = text.bytes().take(LONGEST_ENTITY).position(|byte| byte == b';')?;
-    let meant = match text[1..end].strip_prefix('#') {
-        Some(number) => {
-            let code = match number.strip_prefix(['x', 'X']) {
-                Some(hex) => u32::from_str_radix(hex, 16),
-                None => number.parse(),
-            };
-            match char::from_u32(code.ok()?)? {
-                // HTML reads these numbers as Windows-1252 does.
-                c @ '\u{80}'..='\u{9f}' => encoding_rs::WINDOWS_1252.decode(&[c as u8]).0.into_owned().into(),
-                c if c.is_control() && !c.is_whitespace() || matches!(c, '\u{fffe}' | '\u{ffff}') => return None,
-                c => c.to_string().into(),
-            }
-        }
-        None => resolve_html5_entity(&text[1..end])?.into(),
-    };
-    Some((meant, end + 1))
-}
-
 /// What is put for the tag at the start of a text, and its length.
 fn tag(text: &str) -> Option<(Cow<'static, str>, usize)> {
     let end = 1 + memchr::memchr2(b'<', b'>', &text.as_bytes()[1..])?;
@@ -133,20 +92,7 @@ fn tag(text: &str) -> Option<(Cow<'static, str>, usize)> {
 fn without_markup(text: &str) -> Option<String> {
     memchr::memchr2(b'<', b'&', text.as_bytes())?;
     // Markup is often escaped twice over.
-    let decoded = std::iter::successors(replaced(text, '&', entity), |text| replaced(text, '&', entity)).take(4).last();
+    let decoded = std::iter::successors(unescaped(text), |text| unescaped(text)).take(4).last();
     let stripped = replaced(decoded.as_deref().unwrap_or(text), '<', tag);
     stripped.map(|text| single_spaced(&text).unwrap_or(text)).or(decoded)
-}
-
-/// The text with what `read` puts for each piece that starts with `mark`, if it knows any.
-fn replaced(text: &str, mark: char, read: ReadPiece) -> Option<String> {
-    let (mut result, mut done) = (String::new(), 0);
-    for (at, _) in text.match_indices(mark) {
-        if let Some((put, length)) = read(&text[at..]).filter(|_| at >= done) {
-            result.push_str(&text[done..at]);
-            result.push_str(&put);
-            done = at + length;
-        }
-    }
-    (done > 0).then(|| result + &text[done..])
 }

@@ -2,13 +2,14 @@
 //! reported.
 
 use html5gum::StartTag;
-use oxrdf::{BlankNode, GraphName, NamedOrBlankNode, Quad, Term};
+use oxrdf::{BlankNode, GraphName, Literal, NamedOrBlankNode, Quad, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::{is_dublin_core_name, mentions_dublin_core};
 use super::tags::{Page, attribute};
 use crate::model::{Diagnostic, Error, ErrorKind, Result, limits};
 use crate::read::{Context, Sink, jsonld, rdfa};
+use crate::syntax::entities::unescaped;
 
 /// The text of a `<script>`, with its type and the line on which the text starts.
 pub(super) struct Script {
@@ -101,12 +102,25 @@ pub(super) fn schema_org_quads(page: &Page, base: &str, context: &Context<'_>) -
     let is_wanted = |script: &&Script| script.media_type == JSON_LD && script.text.contains("schema.org");
     for (number, script) in page.scripts.iter().filter(is_wanted).enumerate() {
         let own = script.quads(&mut jsonld::Reader::new(context, base)?, "schema.org", context)?;
-        quads.extend(own.into_iter().map(|quad| of_page(quad, number)));
+        quads.extend(own.into_iter().map(|quad| of_page(without_entities(quad), number)));
         if quads.len() > limits::RECORD_STATEMENTS {
             return Err(Error::limit("the number of statements in a page", limits::RECORD_STATEMENTS));
         }
     }
     Ok(quads)
+}
+
+/// A script knows no entities, but the templates of many sites escape its strings like the rest of the page.
+fn without_entities(mut quad: Quad) -> Quad {
+    if let Term::Literal(literal) = &mut quad.object
+        && let Some(text) = unescaped(literal.value())
+    {
+        *literal = match literal.language() {
+            Some(language) => Literal::new_language_tagged_literal_unchecked(text, language),
+            None => Literal::new_typed_literal(text, literal.datatype()),
+        };
+    }
+    quad
 }
 
 /// Sends what RDFa says of each resource that has Dublin Core, and of the values of that. Returns whether there is any.

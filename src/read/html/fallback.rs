@@ -5,6 +5,7 @@ use super::{canonical, embedded, resolve, shared_as};
 use crate::model::{Diagnostic, Result};
 use crate::read::crosswalk::{Crosswalk, Schema, Tree};
 use crate::read::{Context, RecordBuilder, Sink, rdfa, schema_org};
+use crate::syntax::entities::parts;
 
 /// Tags that hold a list, with semicolons between its items.
 const LISTS: [&str; 2] = ["citation_keywords", "citation_authors"];
@@ -24,12 +25,20 @@ pub(super) fn read(
     } else if let Some((_, _, line)) = page.citations.first() {
         let mut tree = Tree::default();
         tree.restart(Some(*line));
+        let (address, is_saved) = (address(page, base), base.starts_with("file:"));
+        // A link into the folder where the page was saved would say less than the text does.
+        let link_base = if is_saved { address.as_deref() } else { Some(base) };
         for (name, content, line) in &page.citations {
-            let is_list = LISTS.contains(&name.as_str());
-            content.split(|c| is_list && c == ';').try_for_each(|item| tree.leaf(&[name], item, Some(*line)))?;
+            let is_link = name.ends_with("_url") && !content.trim().is_empty();
+            let link = link_base.filter(|_| is_link).map(|base| resolve(content, base));
+            let content = link.as_ref().unwrap_or(content);
+            if LISTS.contains(&name.as_str()) {
+                parts(content, ";").try_for_each(|item| tree.leaf(&[name], item, Some(*line)))?;
+            } else {
+                tree.leaf(&[name], content, Some(*line))?;
+            }
         }
-        let name = address(page, base);
-        if Crosswalk::new(Schema::Citation, context)?.send(&tree, name.as_deref(), builder, sink)? {
+        if Crosswalk::new(Schema::Citation, context)?.send(&tree, address.as_deref(), builder, sink)? {
             context.report("crosswalk-fallback", "citation", Some(*line), || {
                 Diagnostic::note("found no Dublin Core, so the citation_ tags were mapped to it")
             });

@@ -27,6 +27,30 @@ fn dublin_core_comes_before_citation_tags_and_those_before_schema_org() {
 }
 
 #[test]
+fn entities_are_read_in_the_script_of_a_page_but_not_in_a_file() {
+    let book = r#"{"@context": "https://schema.org", "@type": "Book", "name": "Sea &amp; moon&#8217;s R&D",
+        "keywords": "caf&eacute;, tea", "description": {"@value": "1 &lt; 2 &copy=3", "@language": "en"}}"#;
+    read(page("", book)).has("title: Sea & moon’s R&D\nsubject: café\nsubject: tea").states("\"1 < 2 &copy=3\"@en");
+    read(book).has("title: Sea &amp; moon&#8217;s R&D\nsubject: caf&eacute;\nsubject: tea");
+    read(book.replace("caf&eacute;, tea", "Twain, Mark;")).has("subject: Twain, Mark");
+}
+
+#[test]
+fn a_relative_link_in_a_citation_tag_is_resolved_where_the_page_has_an_address() {
+    let tags = r#"<meta name="citation_title" content="Tides"><meta name="citation_pdf_url" content="../b/c.pdf">
+        <meta name="citation_xml_url" content=" ">"#;
+    for address in [
+        r#"<link rel="canonical" href="https://example.org/a/1">"#,
+        r#"<meta property="og:url" content="https://example.org/a/1">"#,
+        r#"<base href="https://example.org/a/">"#,
+    ] {
+        let reading = read(page(&format!("{address}{tags}"), "")).states("hasFormat> <https://example.org/b/c.pdf>");
+        assert_eq!(reading.ntriples.matches("hasFormat").count(), 1);
+    }
+    read(page(tags, "")).states("hasFormat> \"../b/c.pdf\"");
+}
+
+#[test]
 fn a_json_ld_file_needs_no_context_for_schema_org_and_rdf_keeps_its_statements() {
     assert!(!read(ARTICLE).gives(FROM_ARTICLE).warns(&[]).ntriples.contains("schema.org"));
     let inline = ARTICLE.replace(r#""https://schema.org""#, r#"{"@vocab": "https://schema.org/"}"#);
