@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{BuildHasher, RandomState};
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use oxrdf::LiteralRef;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
@@ -137,8 +137,7 @@ pub(super) struct Manifest {
 impl Manifest {
     pub(super) fn read(engine: &Engine) -> Result<Self> {
         let mut manifest = Self::default();
-        let pattern = format!("GRAPH <{CATALOGUE}> {{ ?s ?p ?o }} FILTER(isLiteral(?o))");
-        let facts = engine.texts(["s", "p", "o"], "", &pattern)?;
+        let facts = look_up(engine, ["s", "p", "o"], "?s ?p ?o FILTER(isLiteral(?o))")?;
         if let Some([.., format]) =
             facts.iter().find(|[_, p, o]| p.strip_prefix(ns::DS) == Some("format") && o != FORMAT)
         {
@@ -201,7 +200,7 @@ impl Manifest {
 
     /// Whether a blank node has the same label in every answer. The protocol does not promise that.
     pub(super) fn labels_last(engine: &Engine) -> Result<bool> {
-        let labels = |name| engine.texts(["b"], "", &format!("GRAPH <{CATALOGUE}> {{ ?s <{}{name}> ?b }}", ns::DS));
+        let labels = |name| look_up(engine, ["b"], &format!("?s <{}{name}> ?b", ns::DS));
         let (first, other) = (labels("probe")?, labels("otherProbe")?);
         Ok(!other.iter().any(|label| first.contains(label)) && first == labels("probe")?)
     }
@@ -261,5 +260,21 @@ pub(super) fn drop_graphs(engine: &Engine, graphs: &[impl AsRef<str>]) -> Result
 
 /// Every graph of ours, with the source that it serves.
 pub(super) fn registered(engine: &Engine) -> Result<Vec<[String; 2]>> {
-    engine.texts(["graph", "source"], "", &format!("GRAPH <{CATALOGUE}> {{ ?graph <{OF}> ?source }}"))
+    look_up(engine, ["graph", "source"], &format!("?graph <{OF}> ?source"))
+}
+
+/// The solutions of a pattern in the catalogue.
+///
+/// Virtuoso can show a statement that another process is just writing, with a term left out or with a number for an
+/// IRI. Such an answer is asked for again. What lasts is damage, for the caller to name.
+fn look_up<const N: usize>(engine: &Engine, columns: [&str; N], pattern: &str) -> Result<Vec<[String; N]>> {
+    let read = || engine.texts(columns, "", &format!("GRAPH <{CATALOGUE}> {{ {pattern} }}"));
+    for milliseconds in [20, 80, 300, 1000, 2000] {
+        let rows = read()?;
+        if !rows.iter().flatten().any(|text| text.is_empty() || text.starts_with("iri_id_")) {
+            return Ok(rows);
+        }
+        std::thread::sleep(Duration::from_millis(milliseconds));
+    }
+    read()
 }

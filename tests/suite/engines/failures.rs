@@ -84,6 +84,31 @@ fn virtuoso_takes_several_loads_at_once() {
     loads_at_once(Kind::Virtuoso);
 }
 
+/// Virtuoso keeps the plan of each query, and by the twelfth source a new plan has another order of rows.
+#[test]
+#[ignore = "needs virtuoso-t and isql-vt"]
+fn virtuoso_gives_all_pages_long_after_an_export_that_broke_off() {
+    let server = Server::start(Kind::Virtuoso);
+    let [broken, sound] = [true, false].map(|is_broken| {
+        let origin = server.origin();
+        Mock::start(move |request, _| {
+            (!is_broken || !request.body.contains("OFFSET+500")).then(|| forward(&origin, request))
+        })
+    });
+    let export = |proxy: &Mock, source: &str| {
+        server.user_at(&proxy.origin).run(&["export", "--source", source, "--to", "ntriples"])
+    };
+    let sources: Vec<_> = (0..12).map(|n| format!("s{n}")).collect();
+    for source in &sources {
+        let own = records(200, "T").replace(":r", &format!(":{source}r"));
+        server.user().load(source, &format!("{own} :{source} rdfs:label 'A' . :book{source} dc:creator :other ."));
+        export(&broken, source).exits(2);
+    }
+    for source in &sources {
+        assert_eq!(export(&sound, source).exits(0).stdout.lines().count(), 802);
+    }
+}
+
 /// Each round has datatypes and languages that the engine has never seen, in three views and from two processes.
 #[test]
 #[ignore = "needs virtuoso-t and isql-vt"]

@@ -179,6 +179,30 @@ fn a_newer_format_is_refused() {
     sources(&mock.origin, &[]).says("the store has format 2");
 }
 
+/// Virtuoso gives such rows for a statement that another process is just writing.
+#[test]
+fn a_catalogue_with_a_half_written_row_is_read_again() {
+    let row = |subject: &str, property: &str, value: &str| {
+        let iri = |iri: &str| format!(r#"{{"type":"uri","value":"{iri}"}}"#);
+        format!(r#"{{"s":{},"p":{}{value}}}"#, iri(subject), iri(&format!("urn:x-dcstore:{property}")))
+    };
+    let format = row("urn:x-dcstore:store", "format", r#","o":{"type":"literal","value":"2"}"#);
+    let unnamed = row("iri_id_7_with_no_name_entry", "outdated", r#","o":{"type":"literal","value":"label"}"#);
+    let unbound = row("urn:x-dcstore:entry:1", "entry", "");
+    for (torn, times, says) in
+        [(&unbound, 2, "the store has format 2"), (&unnamed, 2, "the store has format 2"), (&unbound, 99, "is damaged")]
+    {
+        let (torn, whole, mut reads) = (torn.clone(), format.clone(), 0);
+        let mock = Mock::start(move |request, _| {
+            let is_probe = request.body.contains("VALUES");
+            reads += usize::from(!is_probe);
+            let rows = vec![if reads <= times { &*torn } else { &*whole }; if is_probe { 2 } else { 1 }];
+            reply(200, "", &format!(r#"{{"results":{{"bindings":[{}]}}}}"#, rows.join(",")))
+        });
+        sources(&mock.origin, &[]).says(says);
+    }
+}
+
 #[test]
 fn an_unreadable_input_writes_nothing() {
     let mock = Mock::start(|_, _| empty());

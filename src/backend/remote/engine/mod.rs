@@ -5,7 +5,7 @@ mod endpoint;
 mod results;
 
 use std::fmt::Write;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, DefaultHasher, Hash, Hasher, RandomState};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -220,6 +220,8 @@ impl Engine {
         let mut cause = String::new();
         for _ in 0..3 {
             let (total, mut seen) = (self.number(&count)?, FxHashSet::default());
+            // Virtuoso keeps a plan for each text. A page with an old plan may have another order than the rest.
+            let query = format!("# {:x}\n{query}", RandomState::new().hash_one(()));
             for offset in (0..total).step_by(page.max(1) as usize) {
                 self.stream(&format!("{query} LIMIT {page} OFFSET {offset}"), columns, None, &mut |row| {
                     let mut hasher = DefaultHasher::new();
