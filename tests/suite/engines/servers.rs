@@ -2,12 +2,15 @@
 
 use std::net::{TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::User;
 
 /// Low enough for the tests to meet it.
 pub const VIRTUOSO_ROWS: usize = 500;
+/// Virtuoso can hang under parallel writes, and dcstore would wait for hours.
+const LIFETIME: Duration = Duration::from_secs(600);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -20,7 +23,7 @@ pub struct Server {
     folder: tempfile::TempDir,
     /// For HTTP and for SQL.
     ports: [u16; 2],
-    process: Option<Child>,
+    process: Option<Arc<Mutex<Child>>>,
 }
 
 pub fn agent() -> ureq::Agent {
@@ -58,11 +61,20 @@ impl Server {
             command.args(["+foreground", "+configfile", "v.ini"]);
         }
         command.current_dir(self.folder.path()).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-        let process = self.process.insert(command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}")));
+        let process = command.spawn().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+        let process = self.process.insert(Arc::new(Mutex::new(process)));
+        let watched = Arc::downgrade(process);
+        std::thread::spawn(move || {
+            std::thread::sleep(LIFETIME);
+            if let Some(process) = watched.upgrade() {
+                eprintln!("the engine is ended, as its test has taken {LIFETIME:?}");
+                process.lock().unwrap().kill().ok();
+            }
+        });
         let (start, ports) = (Instant::now(), if self.kind == Kind::Oxigraph { vec![http] } else { vec![http, sql] });
         while ports.iter().any(|port| TcpStream::connect(("127.0.0.1", *port)).is_err()) {
             assert!(
-                process.try_wait().unwrap().is_none() && start.elapsed().as_secs() < 300,
+                process.lock().unwrap().try_wait().unwrap().is_none() && start.elapsed().as_secs() < 300,
                 "{command:?} did not start"
             );
             std::thread::sleep(Duration::from_millis(100));
@@ -70,7 +82,7 @@ impl Server {
     }
 
     pub fn kill(&mut self) {
-        if let Some(mut process) = self.process.take() {
+        if let Some(Ok(mut process)) = self.process.take().as_deref().map(Mutex::lock) {
             process.kill().ok();
             process.wait().ok();
         }
