@@ -128,6 +128,12 @@ fn class(quad: &Quad) -> Option<&str> {
     }
 }
 
+/// A list is cut at its semicolons, or at its commas if it has none.
+fn keywords(text: &str) -> impl Iterator<Item = &str> {
+    let has_semicolon = parts(text, ";").next() != Some(text.trim());
+    parts(text, if has_semicolon { ";" } else { "," })
+}
+
 impl<'q> Graph<'q> {
     fn new(quads: &'q [Quad]) -> Self {
         let mut nodes = FxHashMap::<_, Vec<_>>::default();
@@ -188,14 +194,18 @@ impl<'q> Graph<'q> {
                     Term::Literal(literal) => (literal.value(), literal.language().unwrap_or_default()),
                     _ => ("", ""),
                 };
-                let is_cut = is_list && name == "keywords" && !text.is_empty();
-                let mark = is_cut.then(|| if parts(text, ";").next() == Some(text.trim()) { "," } else { ";" });
-                for text in mark.into_iter().flat_map(|mark| parts(text, mark)).chain((!is_cut).then_some(text)) {
+                let mut add = |text: &str| -> Result<()> {
                     tree.start(&[&name], None)?;
                     tree.set_text(text.trim());
                     tree.set_language(language);
                     node(value).map_or(Ok(()), |value| self.describe(value, depth + 1, tree))?;
                     tree.end();
+                    Ok(())
+                };
+                if is_list && name == "keywords" && !text.is_empty() {
+                    keywords(text).try_for_each(add)?;
+                } else {
+                    add(text)?;
                 }
             }
         }
